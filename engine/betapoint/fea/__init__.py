@@ -1,0 +1,1 @@
+"""FEA/DSA: linear elastic trusses and their sensitivities. Knows nothing of formulas or probability."""

@@ -1,0 +1,86 @@
+"""Solving a batch of realisations for the responses that are asked of each."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, Mask, Rows
+from betapoint.fea.stiffness import Band, Deformation, Factors
+from betapoint.fea.truss import times
+
+
+class Kind(IntEnum):
+    DISPLACEMENT = 0
+    STRESS = 1
+    FORCE = 2
+    LENGTH = 3
+    VOLUME = 4
+    MASS = 5
+
+
+@dataclass(frozen=True)
+class Requests(Rows):
+    """Responses that are wanted."""
+
+    realisation: Ints
+    combination: Ints
+    kind: Ints
+    index: Ints  # a degree of freedom for a displacement, a member for stress, force and length
+
+    @property
+    def elastic(self) -> Mask:
+        """Whether each needs the equilibrium to be solved."""
+        return self.kind <= Kind.FORCE
+
+
+class Solution:
+    """Equilibrium in each *loading*, a pair of realisation and combination, that the requests call for."""
+
+    def __init__(self, band: Band, theta: Floats, requests: Requests) -> None:
+        self.truss = truss = band.truss
+        self.requests = requests
+        self.realisations = truss.realise(theta)
+        elastic, combinations = requests.elastic, len(truss.acting)
+        self.loading = np.full(len(requests), -1)  # of each request
+        pairs, self.loading[elastic] = np.unique(
+            (requests.realisation * combinations + requests.combination)[elastic], return_inverse=True
+        )
+        self.realisation, self.combination = np.divmod(pairs, combinations)  # of each loading
+        self.factorisations = 0
+        if len(pairs):
+            self._factors = Factors(band, self.realisations)
+            self.factorisations = self._factors.count
+            self.loaded = self.realisations.take(self.realisation)
+            forces = self.loaded.forces * self.loaded.multipliers * truss.acting[self.combination]
+            self.deformation = self._factors.solve(times(truss.scatter, forces), self.realisation, self.loaded)
+
+    def solve(self, loads: Floats, realisation: Ints) -> Deformation:
+        """The deformation under further loads, from the factors at hand."""
+        return self._factors.solve(loads, realisation, self.realisations.take(realisation))
+
+    def stresses(self) -> Floats:
+        """(loadings, members); tension is positive."""
+        return self.loaded.modulus * self.deformation.elongation / self.loaded.length
+
+    def values(self) -> Floats:
+        requests, real = self.requests, self.realisations
+        length = np.broadcast_to(real.length, real.area.shape)
+        values = np.empty(len(requests))
+        for kind in np.unique(requests.kind):
+            rows = requests.kind == kind
+            realisation, loading, index = requests.realisation[rows], self.loading[rows], requests.index[rows]
+            match kind:
+                case Kind.DISPLACEMENT:
+                    values[rows] = self.deformation.displacement[loading, index]
+                case Kind.STRESS:
+                    values[rows] = self.stresses()[loading, index]
+                case Kind.FORCE:
+                    values[rows] = self.stresses()[loading, index] * real.area[realisation, index]
+                case Kind.LENGTH:
+                    values[rows] = length[realisation, index]
+                case Kind.VOLUME:
+                    values[rows] = (real.area * length).sum(axis=1)[realisation]
+                case Kind.MASS:
+                    values[rows] = (real.density * real.area * length).sum(axis=1)[realisation]
+        return values

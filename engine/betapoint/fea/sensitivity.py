@@ -1,0 +1,133 @@
+"""Analytic derivatives of truss responses with respect to the parameters θ.
+
+A response r(θ, q) depends on θ explicitly and through the displacements q, which obey K q = f:
+
+    dr/dθ = ∂r/∂θ + w · K⁻¹ (df/dθ − dK/dθ q),    w = ∂r/∂q.
+
+The direct method solves for the bracket, once per parameter and loading. The adjoint method solves for w, once per
+response. Below, a member has the chord v = L n, the relative displacement Δ, the elongation e = n·Δ and k = EA/L.
+"""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, dot
+from betapoint.fea.responses import Kind, Solution
+from betapoint.fea.truss import ParametricTruss, times
+
+Method: TypeAlias = Literal["direct", "adjoint"]
+
+
+def cheaper_method(parameters: int, loadings: int, responses: int) -> Method:
+    """The method with fewer right-hand sides: N × L against K."""
+    return "direct" if parameters * loadings < responses else "adjoint"
+
+
+class Sensitivity:
+    def __init__(self, truss: ParametricTruss) -> None:
+        self._truss = truss
+        count = truss.parameter_count
+        # Transposed Jacobians, which take a derivative by a field to one by θ.
+        self._area, self._modulus, self._density, self._forces, self._multipliers = (
+            field.jacobian(count).T.tocsr()
+            for field in (truss.area, truss.modulus, truss.density, truss.forces, truss.multipliers)
+        )
+        self._chord = (truss.difference @ truss.coordinates.jacobian(count)).T.tocsr()
+
+    def __call__(self, solution: Solution, method: Method | None = None) -> Floats:
+        """(requests, parameters)"""
+        derivatives = self._explicit(solution)
+        rows = np.flatnonzero(solution.requests.elastic)
+        if len(rows) and self._truss.parameter_count:
+            method = method or cheaper_method(self._truss.parameter_count, len(solution.realisation), len(rows))
+            derivatives[rows] += (self._direct if method == "direct" else self._adjoint)(solution, rows)
+        return derivatives
+
+    def _explicit(self, solution: Solution) -> Floats:
+        """∂r/∂θ with the displacements held."""
+        requests, real = solution.requests, solution.realisations
+        by_area, by_modulus, by_density = np.zeros((3, len(requests), len(self._truss.ends)))
+        by_chord = np.zeros((*by_area.shape, self._truss.dimension))
+        lengths = np.broadcast_to(real.length, real.area.shape)
+        directions = np.broadcast_to(real.direction, (*real.area.shape, self._truss.dimension))
+        for kind in np.unique(requests.kind):
+            rows = np.flatnonzero(requests.kind == kind)
+            realisation, member = requests.realisation[rows], requests.index[rows]
+            if kind in (Kind.STRESS, Kind.FORCE):  # σ = E (v·Δ) / L², and N = A σ
+                own, loaded = (realisation, member), (solution.loading[rows], member)
+                length, modulus = lengths[own], real.modulus[own]
+                elongation = solution.deformation.elongation[loaded]
+                weight = real.area[own] if kind == Kind.FORCE else 1.0
+                turn = solution.deformation.relative[loaded] - 2 * elongation[:, None] * directions[own]
+                by_chord[rows, member] = (weight * modulus / length**2)[:, None] * turn
+                by_modulus[rows, member] = weight * elongation / length
+                by_area[rows, member] = modulus * elongation / length if kind == Kind.FORCE else 0.0
+            elif kind == Kind.LENGTH:
+                by_chord[rows, member] = directions[realisation, member]
+            elif kind in (Kind.VOLUME, Kind.MASS):  # Σ A L, and Σ ρ A L
+                area, length = real.area[realisation], lengths[realisation]
+                density = real.density[realisation] if kind == Kind.MASS else 1.0
+                by_chord[rows] = (density * area)[..., None] * directions[realisation]
+                by_area[rows] = density * length
+                by_density[rows] = area * length if kind == Kind.MASS else 0.0
+        return self._by_theta(by_area, by_modulus, by_chord) + times(self._density, by_density)
+
+    def _by_theta(self, by_area: Floats, by_modulus: Floats, by_chord: Floats) -> Floats:
+        return times(self._area, by_area) + times(self._modulus, by_modulus) + times(self._chord, by_chord)
+
+    def _adjoint_loads(self, solution: Solution, rows: Ints) -> Floats:
+        """w: a unit force for a displacement, a pair of forces along the member for a stress or a force."""
+        truss, real, requests = self._truss, solution.realisations, solution.requests.take(rows)
+        loads = np.zeros((len(rows), truss.held.size))
+        nodal = requests.kind == Kind.DISPLACEMENT
+        loads[nodal, requests.index[nodal]] = 1.0
+        axial = np.flatnonzero(~nodal)
+        own = realisation, member = requests.realisation[axial], requests.index[axial]
+        size = real.stiffness[own] / np.where(requests.kind[axial] == Kind.STRESS, real.area[own], 1.0)
+        pull = size[:, None] * real.direction[realisation % len(real.direction), member]
+        by_node = loads.reshape(len(rows), *truss.held.shape)
+        by_node[axial, truss.ends[member, 0]] = -pull
+        by_node[axial, truss.ends[member, 1]] = pull
+        return loads
+
+    def _adjoint(self, solution: Solution, rows: Ints) -> Floats:
+        """λ·df/dθ − d(λ·K q)/dθ with K λ = w. A member adds k e_λ e = EA (v·Δ_λ)(v·Δ) / L³ to λ·K q."""
+        truss, loading, realisation = self._truss, solution.loading[rows], solution.requests.realisation[rows]
+        real = solution.realisations.take(realisation)
+        adjoint = solution.solve(self._adjoint_loads(solution, rows), realisation)
+        elongation = solution.deformation.elongation[loading]
+        work = real.stiffness * adjoint.elongation * elongation
+        internal = times(self._area, work / real.area) + times(self._modulus, work / real.modulus)
+        if self._chord.nnz:
+            per_length = real.stiffness / real.length
+            by_chord = (per_length * elongation)[..., None] * adjoint.relative
+            by_chord += (per_length * adjoint.elongation)[..., None] * solution.deformation.relative[loading]
+            by_chord -= (3 * work / real.length)[..., None] * real.direction
+            internal += times(self._chord, by_chord)
+        under_forces = adjoint.displacement[:, truss.force_dofs] * truss.acting[solution.combination[loading]]
+        external = times(self._forces, under_forces * real.multipliers)
+        return external + times(self._multipliers, under_forces * real.forces) - internal
+
+    def _direct(self, solution: Solution, rows: Ints) -> Floats:
+        """w·dq/dθ with K dq/dθ = df/dθ − dK/dθ q. A member's end force is k e n = EA (v·Δ) v / L³."""
+        truss, count = self._truss, self._truss.parameter_count
+        d_area, d_modulus, d_forces, d_multipliers = (
+            jacobian.toarray() for jacobian in (self._area, self._modulus, self._forces, self._multipliers)
+        )
+        d_chord = self._chord.toarray().reshape(count, len(truss.ends), truss.dimension)
+        weights = self._adjoint_loads(solution, rows)
+        derivatives = np.empty((len(rows), count))
+        for loading, realisation in enumerate(solution.realisation[:, None]):
+            real = solution.realisations.take(realisation)
+            elongation, relative = solution.deformation.elongation[loading], solution.deformation.relative[loading]
+            d_log_size = d_area / real.area + d_modulus / real.modulus - 3 * dot(d_chord, real.direction) / real.length
+            along = elongation * d_log_size + dot(d_chord, relative) / real.length
+            d_end_force = along[..., None] * real.direction + (elongation / real.length)[..., None] * d_chord
+            d_load = d_forces * real.multipliers + real.forces * d_multipliers
+            pseudo_loads = times(truss.scatter, d_load * truss.acting[solution.combination[loading]])
+            pseudo_loads -= times(truss.gather, real.stiffness[..., None] * d_end_force)
+            d_displacement = solution.solve(pseudo_loads, realisation.repeat(count)).displacement
+            mine = solution.loading[rows] == loading
+            derivatives[mine] = weights[mine] @ d_displacement.T
+        return derivatives

@@ -1,0 +1,33 @@
+"""Telling a mechanism from a sound truss."""
+
+import numpy as np
+from scipy.linalg.lapack import dpbtrs
+
+from betapoint.arrays import Floats, dot
+from betapoint.fea.stiffness import Band, cholesky
+
+_RIGID = 1e-9  # members' elongation per unit of motion, below which the motion strains nothing
+
+
+def free_motion(band: Band, direction: Floats) -> Floats | None:
+    """A motion of the nodes that strains no member, if there is one.
+
+    Pivots cannot decide this: rounding hides a zero pivot, and a soft member makes a small one. So geometry alone is
+    judged. With unit stiffnesses, inverse iteration finds the softest motion, and its elongations are then measured
+    directly, which resolves the square root of what an eigenvalue would.
+    """
+    truss = band.truss
+    if not len(band.free):
+        return None
+    matrix = band.assemble(np.ones((1, len(truss.ends))), direction[None])[0]
+    shift = 1e-15
+    while (factor := cholesky(matrix + shift * (np.arange(band.width + 1) == 0))) is None:
+        shift *= 10
+    softest = np.random.default_rng(0).standard_normal(len(band.free))
+    for _ in range(6):
+        softest = dpbtrs(factor, softest, lower=1)[0]
+        softest /= np.linalg.norm(softest)
+    motion = np.zeros(truss.held.size)
+    motion[band.free] = softest
+    elongation = dot(truss.across_members(motion[None])[0], direction)
+    return motion.reshape(truss.held.shape) if np.linalg.norm(elongation) < _RIGID else None

@@ -1,0 +1,1 @@
+"""The project as immutable, validated data; formulas; reading the file."""

@@ -1,0 +1,166 @@
+"""A project, as the file states it. docs/project-file.md gives the meaning of each field."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TypeAlias
+
+from betapoint.model.errors import InputError, unknown
+from betapoint.model.formula import Formula, Quantity
+
+FORMAT = 1
+AXES = "xyz"
+DISTRIBUTIONS = (
+    "normal",
+    "lognormal",
+    "gumbel",
+    "gumbel_min",
+    "weibull",
+    "frechet",
+    "gamma",
+    "exponential",
+    "rayleigh",
+    "uniform",
+    "beta",
+)
+
+
+@dataclass(frozen=True)
+class DesignVariable:
+    start: Quantity
+    bounds: tuple[Quantity, Quantity] | None  # only a fixed variable may have none
+    fixed: bool
+    catalogue: tuple[Quantity, ...]
+
+
+@dataclass(frozen=True)
+class RandomVariable:
+    distribution: str
+    mean: Quantity | None
+    std: Quantity | None
+    cov: Quantity | None
+    lower: Quantity | None
+    upper: Quantity | None
+    deterministic: bool
+    gamma: Quantity | None
+    eta: Quantity | None
+
+
+@dataclass(frozen=True)
+class Correlation:
+    first: str
+    second: str
+    coefficient: Quantity
+
+
+@dataclass(frozen=True)
+class Objective:
+    cost: Quantity
+    goal: str
+    failure_cost: Quantity | None
+    budget: Quantity | None
+    system_pf: Quantity | None
+
+
+@dataclass(frozen=True)
+class Margin:
+    """Fails where g ≤ 0."""
+
+    g: Quantity
+
+
+@dataclass(frozen=True)
+class Relation:
+    left: Formula
+    operator: str
+    right: Formula
+
+
+@dataclass(frozen=True)
+class DisplacementLimit:
+    node: int
+    direction: str
+    limit: Quantity
+
+
+@dataclass(frozen=True)
+class StressLimit:
+    members: int | str  # one member's id, or a group's name
+    limit: Quantity
+    compression_limit: Quantity | None
+    buckling: bool
+
+
+Criterion: TypeAlias = Margin | Relation | DisplacementLimit | StressLimit
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """An entry of [limit_states], or, without a target, of [constraints]."""
+
+    criterion: Criterion
+    combination: str | None = None
+    beta: Quantity | None = None
+    pf: Quantity | None = None
+
+
+@dataclass(frozen=True)
+class Member:
+    start: int
+    end: int
+    group: str
+
+
+@dataclass(frozen=True)
+class Group:
+    area: Quantity
+    modulus: Quantity
+    density: Quantity | None
+    inertia: Quantity | None
+
+
+@dataclass(frozen=True)
+class LoadCase:
+    multiplier: Quantity
+    forces: tuple[tuple[int, tuple[Quantity, ...]], ...]  # node, components
+
+
+@dataclass(frozen=True)
+class Truss:
+    nodes: Mapping[int, tuple[Quantity, ...]]
+    members: Mapping[int, Member]
+    supports: Mapping[int, str]
+    masses: tuple[tuple[int, Quantity], ...]
+    groups: Mapping[str, Group]
+    load_cases: Mapping[str, LoadCase]
+    combinations: Mapping[str, tuple[str, ...]]
+
+    @property
+    def axes(self) -> str:
+        return AXES[: len(next(iter(self.nodes.values())))]
+
+
+@dataclass(frozen=True)
+class Project:
+    title: str
+    description: str
+    units: str
+    constants: Mapping[str, Quantity]
+    design: Mapping[str, DesignVariable]
+    random: Mapping[str, RandomVariable]
+    correlations: tuple[Correlation, ...]
+    derived: Mapping[str, Quantity]
+    objective: Objective | None
+    limit_states: Mapping[str, Requirement]
+    constraints: Mapping[str, Requirement]
+    truss: Truss | None
+
+    def with_value(self, name: str, value: float, entry: str) -> "Project":
+        """The same project with another value of a constant, or another start of a design variable."""
+        if name in self.constants:
+            return replace(self, constants={**self.constants, name: value})
+        if name in self.design:
+            return replace(self, design={**self.design, name: replace(self.design[name], start=value)})
+        if name in self.random or name in self.derived:
+            kind = "a random variable" if name in self.random else "a derived formula"
+            raise InputError(entry, f"'{name}' is {kind}; only constants and design variables can be set")
+        raise unknown(entry, "constant or design variable", name, [*self.constants, *self.design])

@@ -1,0 +1,146 @@
+"""Reading a project file: its syntax, keys and references. Values are judged when the project is bound to numbers."""
+
+import codecs
+import tomllib
+from pathlib import Path
+
+from betapoint.model.entries import Entry
+from betapoint.model.errors import InputError
+from betapoint.model.project import (
+    DISTRIBUTIONS,
+    FORMAT,
+    Correlation,
+    DesignVariable,
+    Objective,
+    Project,
+    RandomVariable,
+)
+from betapoint.model.reading_requirements import read_constraint, read_limit_state
+from betapoint.model.reading_truss import read_truss
+
+_VARIABLE_SECTIONS = ("constants", "design", "random", "derived")
+_SECTIONS = (*_VARIABLE_SECTIONS, "correlation", "objective", "limit_states", "constraints", "truss")
+_UNSUPPORTED = {"frame": "plastic frames", "models": "outside models"}
+
+
+def read_project(path: Path) -> Project:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise InputError("", f"cannot be read: {error.strerror}") from None
+    return parse_project(_decode(data))
+
+
+def parse_project(text: str) -> Project:
+    try:
+        root = Entry(tomllib.loads(text))
+    except ValueError as error:
+        raise InputError("", f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError("", "not valid TOML: brackets are nested too deeply") from None
+    _check_format(root)
+    root.table("format", "title", "description", "units", *_SECTIONS)
+    _check_names(root)
+    truss = read_truss(root["truss"]) if root["truss"] else None
+    random = {name: _random_variable(entry) for name, entry in root["random"].named()}
+    return Project(
+        title=root["title"].text(""),
+        description=root["description"].text(""),
+        units=root["units"].text(""),
+        constants={name: entry.quantity() for name, entry in root["constants"].named()},
+        design={name: _design_variable(entry) for name, entry in root["design"].named()},
+        random=random,
+        correlations=_correlations(root["correlation"], random),
+        derived={name: entry.quantity() for name, entry in root["derived"].named()},
+        objective=_objective(root["objective"]) if root["objective"] else None,
+        limit_states={name: read_limit_state(entry, truss) for name, entry in root["limit_states"].named()},
+        constraints={name: read_constraint(entry, truss) for name, entry in root["constraints"].named()},
+        truss=truss,
+    )
+
+
+def _decode(data: bytes) -> str:
+    """TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16, and the mark leaves no doubt."""
+    marked_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        return data.decode("utf-16" if marked_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}", "not UTF-8 text; save the file with the encoding UTF-8") from None
+
+
+def _check_format(root: Entry) -> None:
+    version = root["format"]
+    if not version:
+        raise version.error(f"is missing; a project file begins with format = {FORMAT}")
+    if version.integer() != FORMAT:
+        advice = "; update Betapoint to open it" if version.value > FORMAT else ""
+        raise version.error(f"the file has format {version.value} and this version reads format {FORMAT}{advice}")
+    for section, feature in _UNSUPPORTED.items():
+        if root[section]:
+            raise root[section].error(f"this version does not support {feature}")
+
+
+def _check_names(root: Entry) -> None:
+    sections: dict[str, str] = {}
+    for section in _VARIABLE_SECTIONS:
+        for name, entry in root[section].named():
+            if not name.isidentifier():
+                raise entry.error("a name has only letters, digits and _, and does not begin with a digit")
+            if sections.setdefault(name, section) != section:
+                raise entry.error(f"the name '{name}' is already defined in [{sections[name]}]")
+
+
+def _design_variable(entry: Entry) -> DesignVariable:
+    entry.table("start", "bounds", "fixed", "catalogue")
+    start, fixed, bounds = entry["start"].quantity(), entry["fixed"].flag(), None
+    if entry["bounds"] or not fixed:
+        lower, upper = entry["bounds"].columns("lower", "upper")
+        bounds = lower.quantity(), upper.quantity()
+    catalogue = tuple(row.quantity() for row in entry["catalogue"].rows())
+    if entry["catalogue"] and not catalogue:
+        raise entry["catalogue"].error("is empty")
+    return DesignVariable(start, bounds, fixed, catalogue)
+
+
+def _random_variable(entry: Entry) -> RandomVariable:
+    quantities = ("mean", "std", "cov", "lower", "upper", "gamma", "eta")
+    entry.table("distribution", "deterministic", *quantities)
+    distribution = entry["distribution"].choice("distribution", DISTRIBUTIONS)
+    mean, std, cov, lower, upper = (bool(entry[key]) for key in quantities[:5])
+    if distribution == "uniform" and (lower or upper):
+        if not (lower and upper) or mean or std or cov:
+            raise entry.error("a uniform variable takes either lower and upper, or mean with std or cov")
+    elif not mean:
+        raise entry.error("mean is missing")
+    elif std == cov:
+        raise entry.error("give either std or cov, not both" if std else "std or cov is missing")
+    elif distribution == "beta" and not (lower and upper):
+        raise entry.error("a beta variable needs lower and upper")
+    return RandomVariable(
+        distribution,
+        deterministic=entry["deterministic"].flag(),
+        **{key: entry[key].optional_quantity() for key in quantities},
+    )
+
+
+def _correlations(section: Entry, random: dict[str, RandomVariable]) -> tuple[Correlation, ...]:
+    pairs: dict[frozenset[str], Correlation] = {}
+    for row in section.table("pairs")["pairs"].rows():
+        *names, coefficient = row.columns("variable", "variable", "coefficient")
+        first, second = (name.choice("random variable", random) for name in names)
+        if first == second:
+            raise row.error(f"{first} is paired with itself")
+        if (pair := frozenset((first, second))) in pairs:
+            raise row.error(f"{first} and {second} are paired twice")
+        pairs[pair] = Correlation(first, second, coefficient.quantity())
+    return tuple(pairs.values())
+
+
+def _objective(entry: Entry) -> Objective:
+    optional = ("failure_cost", "budget", "system_pf")
+    entry.table("cost", "goal", *optional)
+    goal = entry["goal"].choice("goal", ("min_cost", "max_reliability")) if entry["goal"] else "min_cost"
+    if goal == "max_reliability" and not entry["budget"]:
+        raise entry.error("the goal max_reliability needs a budget")
+    return Objective(entry["cost"].quantity(), goal, **{key: entry[key].optional_quantity() for key in optional})

@@ -1,0 +1,136 @@
+"""Resolving a project's names: formulas become nodes of one graph."""
+
+import math
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from betapoint.arrays import Floats
+from betapoint.model.errors import InputError, shorten, unknown
+from betapoint.model.formula import MEMBER_RESPONSES, NODE_RESPONSES, Apply, Formula, Name, Quantity, Response
+from betapoint.model.graph import Graph, Level, Tape
+from betapoint.model.operations import OPERATIONS
+from betapoint.model.project import Project
+
+_TOTALS = ("volume", "mass")
+_ALLOWED = {
+    Level.CONSTANT: "constants",
+    Level.DESIGN: "constants and design variables",
+    Level.RANDOM: "constants, design variables and random variables",
+}
+
+
+class Symbols:
+    """The graph of a project. Its leaves are `Response`s and *inputs*: the design variables, then the random ones."""
+
+    def __init__(self, project: Project) -> None:
+        self.graph = Graph()
+        self._project = project
+        self.inputs = (*project.design, *project.random)
+        self._nodes = {
+            name: self.graph.leaf(index, Level.DESIGN if name in project.design else Level.RANDOM)
+            for index, name in enumerate(self.inputs)
+        }
+        definitions = {**project.constants, **project.derived}
+        for name in self._in_order_of_use(definitions):
+            level = Level.CONSTANT if name in project.constants else Level.RESPONSE
+            self._nodes[name] = self.node(definitions[name], self._entry(name), level)
+
+    def node(self, quantity: Quantity, entry: str, allowed: Level = Level.RESPONSE) -> int:
+        """The node of a quantity that may depend on nothing above the allowed level."""
+        if not isinstance(quantity, Formula):
+            return self.graph.constant(quantity)
+        stack: list[int] = []
+        for instruction in quantity.program:
+            if isinstance(instruction, Apply):
+                count = len(OPERATIONS[instruction.operation].partials)
+                stack[-count:] = [self.graph.apply(instruction.operation, *stack[-count:])]
+            elif isinstance(instruction, Name | Response):
+                stack.append(self._operand(instruction, entry, allowed))
+            else:
+                stack.append(self.graph.constant(instruction))
+            top = self.graph.nodes[stack[-1]]
+            if top.level == Level.CONSTANT and not math.isfinite(top.payload):
+                raise InputError(entry, f'"{shorten(quantity.text)}" is undefined or infinite')
+        return stack[0]
+
+    def constant(self, quantity: Quantity, entry: str) -> float:
+        return float(self.graph.nodes[self.node(quantity, entry, Level.CONSTANT)].payload)
+
+    def _entry(self, name: str) -> str:
+        return f"{'constants' if name in self._project.constants else 'derived'}.{name}"
+
+    def _in_order_of_use(self, definitions: dict[str, Quantity]) -> list[str]:
+        uses = {
+            name: [used for used in quantity.names if used in definitions] if isinstance(quantity, Formula) else []
+            for name, quantity in definitions.items()
+        }
+        try:
+            return list(TopologicalSorter(uses).static_order())
+        except CycleError as error:
+            cycle = error.args[1][::-1]
+            raise InputError(self._entry(cycle[0]), f"circular definition: {shorten(' -> '.join(cycle))}") from None
+
+    def _operand(self, operand: Name | Response, entry: str, allowed: Level) -> int:
+        if isinstance(operand, Response):
+            node, text = self._response(operand, entry), f"{operand.kind}({operand.id})"
+        else:
+            node, text = self._name(operand.name, entry), operand.name
+        if self.graph.nodes[node].level > allowed:
+            raise InputError(entry, f"cannot use '{text}': only {_ALLOWED[allowed]} are allowed here")
+        return node
+
+    def _name(self, name: str, entry: str) -> int:
+        if name in self._nodes:
+            return self._nodes[name]
+        if name == "pi":
+            return self.graph.constant(math.pi)
+        if name in _TOTALS:
+            return self._response(Response(name), entry)
+        project = self._project
+        built_in = ("pi", *_TOTALS) if project.truss else ("pi",)
+        raise unknown(entry, "name", name, [*project.constants, *self.inputs, *project.derived, *built_in])
+
+    def _response(self, response: Response, entry: str) -> int:
+        truss, kind = self._project.truss, response.kind
+        if truss is None:
+            raise InputError(entry, f"{kind} needs a [truss]")
+        if kind == "frequency":
+            raise InputError(entry, "this version does not compute natural frequencies")
+        if kind in NODE_RESPONSES and response.id not in truss.nodes:
+            raise InputError(entry, f"there is no node {response.id}")
+        if kind in NODE_RESPONSES and kind[1] not in truss.axes:
+            raise InputError(entry, f"a plane truss has no {kind}")
+        if kind in MEMBER_RESPONSES and response.id not in truss.members:
+            raise InputError(entry, f"there is no member {response.id}")
+        if kind == "mass":
+            for member in truss.members.values():
+                if truss.groups[member.group].density is None:
+                    raise InputError(entry, f"mass needs a density in group '{member.group}'")
+        return self.graph.leaf(response, Level.RESPONSE)
+
+
+class Formulas:
+    """Several formulas of the inputs alone, evaluated together at a batch of points."""
+
+    def __init__(self, graph: Graph, nodes: list[int]) -> None:
+        self._tape = Tape(graph, nodes)
+        self.inputs: list[int] = sorted(self._tape.leaves.values())
+
+    def values(self, inputs: Floats) -> Floats:
+        """One row per point, one column per formula."""
+        nodes = self._forward(inputs)
+        values = np.empty((len(inputs), len(self._tape.outputs)))
+        for column, output in enumerate(self._tape.outputs):
+            values[:, column] = nodes[output]
+        return values
+
+    def chain(self, inputs: Floats, weights: Floats) -> Floats:
+        """Σ weight × ∂formula/∂input for each row of weights; a single point serves all rows."""
+        partials = np.zeros((len(weights), inputs.shape[1]))
+        for leaf, partial in self._tape.backward(self._forward(inputs), weights.T).items():
+            partials[:, self._tape.leaves[leaf]] = partial
+        return partials
+
+    def _forward(self, inputs: Floats) -> dict[int, Floats]:
+        return self._tape.forward({leaf: inputs[:, index] for leaf, index in self._tape.leaves.items()})

@@ -1,0 +1,41 @@
+"""The analyses of one design: FORM, and the truss at the means."""
+
+from dataclasses import dataclass
+
+from betapoint.arrays import Floats
+from betapoint.model.errors import InputError
+from betapoint.problem.instance import Instance
+from betapoint.problem.meter import Meter
+from betapoint.problem.problem import Problem
+from betapoint.problem.results import Assessment, assess
+from betapoint.rel import form
+
+
+def check(problem: Problem) -> None:
+    """Raises for any bad input that shows at the starting design."""
+    instance = Instance(problem, problem.design.start, Meter())
+    if problem.structure:
+        problem.structure.solve(instance.means)
+    _ = instance.cost, instance.constraints
+
+
+def analyse(problem: Problem, meter: Meter) -> Assessment:
+    instance = Instance(problem, problem.design.start, meter)
+    points = form.analyse(instance)
+    return assess(instance, points, instance.dbeta(points))
+
+
+@dataclass(frozen=True)
+class Statics:
+    volume: float
+    displacements: Floats  # (combinations, nodes, axes)
+    stresses: Floats  # (combinations, members)
+
+
+def statics(problem: Problem) -> Statics:
+    if problem.structure is None:
+        raise InputError("truss", "is missing; there is no structure to analyse")
+    solution = problem.structure.solve(Instance(problem, problem.design.start, Meter()).means)
+    real = solution.realisations
+    displacements = solution.deformation.displacement.reshape(-1, *solution.truss.held.shape)
+    return Statics(float((real.area * real.length).sum()), displacements, solution.stresses())

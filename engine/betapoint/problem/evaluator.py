@@ -1,0 +1,135 @@
+"""Evaluating sides at a batch of physical points, with derivatives: the one place where formulas meet the truss."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, Rows
+from betapoint.fea.responses import Kind, Requests, Solution
+from betapoint.fea.sensitivity import Method
+from betapoint.model.formula import Response
+from betapoint.model.graph import Graph, Tape
+from betapoint.problem.meter import Calls, Meter
+from betapoint.problem.requirements import OWN, Side
+from betapoint.problem.structure import Structure
+
+_BATCH_FLOATS = 1_000_000  # of stiffness matrices at a time: bounds the memory, and the wait for a cancellation
+
+
+@dataclass(frozen=True)
+class Evaluation(Rows):
+    demand: Floats
+    capacity: Floats
+    margin: Floats  # positive where the capacity suffices; NaN where undefined
+    partials: Floats  # of the margin by the inputs
+
+
+class _Expression(NamedTuple):
+    """What the sides with the same demand and capacity share."""
+
+    tape: Tape
+    inputs: dict[int, int]  # leaf → column
+    responses: dict[int, Response]  # leaf → response
+
+
+class Evaluator:
+    def __init__(self, graph: Graph, structure: Structure | None, sides: Sequence[Side]) -> None:
+        self.sides = tuple(sides)
+        self._structure = structure
+        numbers: dict[tuple[int, int], int] = {}
+        self._expression_of = np.array(
+            [numbers.setdefault((side.demand, side.capacity), len(numbers)) for side in sides], dtype=np.intp
+        )
+        self._expressions = [_expression(Tape(graph, outputs)) for outputs in numbers]
+        self._combination = np.array([side.combination for side in sides], dtype=np.intp)
+        # The kind and index of each side's responses, padded with −1.
+        slots = max((len(expression.responses) for expression in self._expressions), default=0)
+        self._wanted = np.full((len(sides), slots, 2), -1)
+        for row, side in enumerate(sides if structure else ()):
+            for slot, response in enumerate(self._expressions[self._expression_of[row]].responses.values()):
+                assert structure
+                own = replace(response, id=side.subject) if response.id == OWN else response
+                self._wanted[row, slot] = structure.locate(own)
+        #: Whether each side needs the truss to be solved.
+        self.elastic = ((self._wanted[..., 0] >= 0) & (self._wanted[..., 0] <= Kind.FORCE)).any(axis=1)
+
+    def inputs_of(self, side: int) -> set[int]:
+        """The inputs that a side can depend on."""
+        expression = self._expressions[self._expression_of[side]]
+        inputs = set(expression.inputs.values())
+        if self._structure and expression.responses:
+            inputs.update(self._structure.theta.inputs)
+        return inputs
+
+    def __call__(self, which: Ints, inputs: Floats, knee: Floats, meter: Meter, method: Method | None) -> Evaluation:
+        """Side which[i] at inputs[i].
+
+        Where `knee` is zero the margin is capacity − demand. Elsewhere it is asinh(capacity/knee) − asinh(demand/knee).
+        That has the same zero and, like ln(capacity/demand), is nearly linear in U-space and in ln(area); unlike it,
+        it is still defined when the demand acts the other way.
+        """
+        size = max(1, _BATCH_FLOATS // (self._structure.band.size + 1)) if self._structure else len(which)
+        if len(which) <= size:
+            return self._batch(which, inputs, knee, meter, method)
+        first, *rest = (
+            self._batch(which[rows], inputs[rows], knee[rows], meter, method)
+            for rows in np.split(np.arange(len(which)), range(size, len(which), size))
+        )
+        return first.join(*rest)
+
+    def _batch(self, which: Ints, inputs: Floats, knee: Floats, meter: Meter, method: Method | None) -> Evaluation:
+        wanted = self._wanted[which]
+        point, slot = np.nonzero(wanted[..., 0] >= 0)
+        responses, by_response = np.zeros((2, *wanted.shape[:2]))
+        with np.errstate(all="ignore"):
+            if self._structure and len(point):
+                theta, realisation = _distinct(self._structure.theta.values(inputs)[point])
+                requests = Requests(realisation, self._combination[which[point]], *wanted[point, slot].T)
+                solution = Solution(self._structure.band, theta, requests)
+                responses[point, slot] = solution.values()
+            result = self._compare(which, inputs, responses, knee, by_response)
+            if self._structure and len(point):
+                by_theta = np.zeros((len(which), theta.shape[1]))
+                np.add.at(by_theta, point, by_response[point, slot, None] * self._structure.sensitivity(solution, method))
+                result.partials[:] += self._structure.theta.chain(inputs, by_theta)
+                meter.add(Calls(factorizations=solution.factorisations))
+        return result
+
+    def _compare(self, which: Ints, inputs: Floats, responses: Floats, knee: Floats, by_response: Floats) -> Evaluation:
+        """Runs each expression on its points. The margin's derivatives by the responses go into `by_response`."""
+        demand, capacity = np.empty((2, len(which)))
+        partials = np.zeros(inputs.shape)
+        numbers, passes = self._expression_of[which], []
+        for number in np.unique(numbers):
+            rows, expression = np.flatnonzero(numbers == number), self._expressions[number]
+            leaves = {leaf: inputs[rows, column] for leaf, column in expression.inputs.items()}
+            leaves |= {leaf: responses[rows, slot] for slot, leaf in enumerate(expression.responses)}
+            values = expression.tape.forward(leaves)
+            demand[rows], capacity[rows] = (values[output] for output in expression.tape.outputs)
+            passes.append((rows, expression, values))
+        plain = knee == 0
+        margin = np.where(plain, capacity - demand, np.arcsinh(capacity / knee) - np.arcsinh(demand / knee))
+        by_demand, by_capacity = (np.where(plain, 1.0, 1 / np.hypot(knee, value)) for value in (demand, capacity))
+        for rows, expression, values in passes:
+            by_leaf = expression.tape.backward(values, (-by_demand[rows], by_capacity[rows]))
+            for leaf, column in expression.inputs.items():
+                partials[rows, column] = by_leaf[leaf]
+            for slot, leaf in enumerate(expression.responses):
+                by_response[rows, slot] = by_leaf[leaf]
+        return Evaluation(demand, capacity, np.where(np.isfinite(margin), margin, np.nan), partials)
+
+
+def _expression(tape: Tape) -> _Expression:
+    responses = {leaf: key for leaf, key in tape.leaves.items() if isinstance(key, Response)}
+    return _Expression(tape, {leaf: key for leaf, key in tape.leaves.items() if leaf not in responses}, responses)
+
+
+def _distinct(rows: Floats) -> tuple[Floats, Ints]:
+    """The distinct rows, and each row's place among them. Searches that stand at one point share one analysis."""
+    places: dict[bytes, int] = {}
+    place = np.array([places.setdefault(row.tobytes(), len(places)) for row in rows])
+    distinct = np.empty((len(places), rows.shape[1]))
+    distinct[place] = rows
+    return distinct, place

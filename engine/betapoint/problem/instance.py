@@ -1,0 +1,106 @@
+"""A problem at one design. It stands behind REL's protocol of limit states, and calls are counted here."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, Mask, norm
+from betapoint.fea.sensitivity import Method
+from betapoint.model.errors import InputError
+from betapoint.problem.evaluator import Evaluation, Evaluator
+from betapoint.problem.meter import Calls, Meter
+from betapoint.problem.problem import Items, Problem
+from betapoint.rel.limit_states import Linearisation
+
+_KNEE = 0.2  # of the capacity at the means: above it a margin is logarithmic, below it linear
+
+
+@dataclass(frozen=True)
+class AtMeans:
+    """Sides at the means, with total derivatives by the design."""
+
+    demand: Floats
+    capacity: Floats
+    margin: Floats
+    gradient: Floats
+
+
+class Instance:
+    """Construction refuses, as bad input, a design at which the model makes no sense."""
+
+    def __init__(self, problem: Problem, design: Floats, meter: Meter, method: Method | None = None) -> None:
+        self.problem = problem
+        self.design = design
+        self.meter = meter
+        self._method = method
+        self.joint = problem.randomness.at(design)
+        self.means = self.joint.inputs(self.joint.means[None])
+        if problem.structure:
+            problem.structure.check(self.means)
+        self._knee = self._knees(problem.limit_states)
+
+    @property
+    def horizon(self) -> Floats:
+        return self.problem.horizon
+
+    @property
+    def cheap(self) -> Mask:
+        return ~self.problem.limit_states.evaluate.elastic
+
+    @property
+    def tails(self) -> Floats:
+        return self.joint.tails
+
+    def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
+        x, slope = self.joint.physical(u)
+        evaluate = self.problem.limit_states.evaluate
+        result = evaluate(which, self.joint.inputs(x), self._knee[which], self.meter, self._method)
+        self.meter.add(Calls(verification=len(which)) if verifying else Calls(len(which), len(which)))
+        gradient = self.joint.by_u(result.partials[:, len(self.design) :], slope)
+        return Linearisation(which, u, result.margin, gradient, result.partials)
+
+    def dbeta(self, points: Linearisation) -> Floats:
+        """dβ/dd = (dg/dd) / |∇g| at each design point. The point itself moves along the surface, which costs nothing."""
+        with np.errstate(all="ignore"):
+            return self.joint.by_design(points.u, points.partials) / norm(points.gradient)[:, None]
+
+    @cached_property
+    def cost(self) -> tuple[float, Floats] | None:
+        """The objective and its gradient."""
+        if self.problem.objective is None:
+            return None
+        result = self._at_means(self.problem.objective, np.arange(1), np.zeros(1))
+        if np.isnan(result.margin[0]):
+            raise InputError("objective.cost", "is undefined at this design")
+        return float(result.margin[0]), result.gradient[0]
+
+    @cached_property
+    def constraints(self) -> AtMeans:
+        items = self.problem.constraints
+        result = self._at_means(items.evaluate, np.arange(len(items.sides)), self._knees(items))
+        for side in np.flatnonzero(np.isnan(result.margin))[:1]:
+            raise InputError(items.items[items.owner[side]].entry, "is undefined at this design")
+        return result
+
+    def limit_states_at_means(self, which: Ints) -> AtMeans:
+        return self._at_means(self.problem.limit_states.evaluate, which, self._knee[which])
+
+    def _at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> AtMeans:
+        result = self._evaluate_at_means(evaluate, which, knee)
+        with np.errstate(all="ignore"):
+            return AtMeans(result.demand, result.capacity, result.margin, self.joint.by_design_at_means(result.partials))
+
+    def _evaluate_at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> Evaluation:
+        return evaluate(which, self.means.repeat(len(which), axis=0), knee, self.meter, self._method)
+
+    def _knees(self, items: Items) -> Floats:
+        knee = np.zeros(len(items.sides))
+        which = np.flatnonzero(items.labelled)
+        capacity = self._evaluate_at_means(items.capacity, which, knee[which]).margin
+        for side, value in zip(which[~(capacity > 0)], capacity[~(capacity > 0)], strict=True):
+            label, entry = items.sides[side].label, items.items[items.owner[side]].entry
+            what = "the Euler stress, from the group's inertia," if label == "buckling" else f"the limit ({label})"
+            raise InputError(entry, f"{what} must be positive, but is {value:g}")
+        knee[which] = _KNEE * capacity
+        return knee

@@ -1,0 +1,90 @@
+"""A project bound to numbers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from betapoint.arrays import Floats
+from betapoint.model.errors import InputError
+from betapoint.model.graph import Tape
+from betapoint.model.project import Project
+from betapoint.model.symbols import Symbols
+from betapoint.problem.design import design_space
+from betapoint.problem.evaluator import Evaluator
+from betapoint.problem.randomness import Randomness
+from betapoint.problem.requirements import Item, Side, expand
+from betapoint.problem.structure import Structure
+
+FORMULA_HORIZON = 37.0  # Φ(−37) is about the smallest probability that a float holds
+TRUSS_HORIZON = 12.0
+
+
+class Items:
+    """Limit states or constraints, with their sides laid end to end."""
+
+    def __init__(self, items: tuple[Item, ...], symbols: Symbols, structure: Structure | None) -> None:
+        self.items = items
+        self.evaluate = Evaluator(symbols.graph, structure, [side for item in items for side in item.sides])
+        self.sides = self.evaluate.sides
+        zero = symbols.graph.constant(0)
+        self.capacity = Evaluator(symbols.graph, structure, [replace(side, demand=zero) for side in self.sides])
+        self.owner = np.repeat(np.arange(len(items)), np.array([len(item.sides) for item in items], dtype=np.intp))
+        self.labelled = np.array([bool(side.label) for side in self.sides], dtype=bool)
+
+
+class Problem:
+    """Construction resolves every name and refuses bad input that does not depend on the design."""
+
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        symbols = Symbols(project)
+        self.design = design_space(project, symbols)
+        self.randomness = Randomness(project, symbols)
+        self.structure = structure = Structure(project.truss, symbols) if project.truss else None
+        self.limit_states, self.constraints = (
+            Items(expand(section, getattr(project, section), symbols, structure), symbols, structure)
+            for section in ("limit_states", "constraints")
+        )
+        self.objective = _objective(project, symbols, structure)
+        self._symbols = symbols
+
+        # For each side of a limit state:
+        owners = [self.limit_states.items[owner] for owner in self.limit_states.owner]
+        self.targets: Floats = np.array([item.target for item in owners], dtype=float)  # NaN for none
+        self.horizon: Floats = np.where(self.limit_states.evaluate.elastic, TRUSS_HORIZON, FORMULA_HORIZON)
+        scattered = set((len(project.design) + self.randomness.axes).tolist())
+        self.certain = np.array(  # no scatter reaches it
+            [not scattered & self.limit_states.evaluate.inputs_of(side) for side in range(len(owners))], dtype=bool
+        )
+        for item, horizon in zip(owners, self.horizon, strict=True):
+            if item.target is not None and abs(item.target) > horizon:
+                raise InputError(item.entry, f"a target of {item.target:g} lies beyond the search's reach, {horizon:g}")
+
+    def roles(self) -> list[str]:
+        """What each design variable does to the truss: "shape", "size" or, if neither, ""."""
+        if not self.structure:
+            return [""] * len(self.design.names)
+        truss, count = self.structure.truss, len(self.design.names)
+
+        def driving(inputs: list[int]) -> set[int]:
+            means = [self._mean_inputs(self.randomness.names[index - count]) for index in inputs if index >= count]
+            return set(inputs).union(*means)
+
+        shape, size = (driving(self.structure.inputs_of(field)) for field in (truss.coordinates, truss.area))
+        return ["shape" if index in shape else "size" if index in size else "" for index in range(count)]
+
+    def _mean_inputs(self, name: str) -> set[int]:
+        node = self._symbols.node(self.project.random[name].mean or 0.0, name)
+        return set(Tape(self._symbols.graph, [node]).leaves.values())
+
+
+def _objective(project: Project, symbols: Symbols, structure: Structure | None) -> Evaluator | None:
+    if project.objective is None:
+        return None
+    for key in ("failure_cost", "budget", "system_pf"):
+        symbols.node(getattr(project.objective, key) or 0.0, f"objective.{key}")
+    cost = symbols.node(project.objective.cost, "objective.cost")
+    evaluate = Evaluator(symbols.graph, structure, [Side("", symbols.graph.constant(0), cost)])
+    if evaluate.elastic.any() and structure and len(structure.source.combinations) > 1:
+        raise InputError("objective.cost", "a displacement, stress or force is ambiguous under several combinations")
+    return evaluate

@@ -1,0 +1,158 @@
+"""The random variables of a project, whose parameters may depend on the design."""
+
+from functools import cached_property
+
+import numpy as np
+
+from betapoint.arrays import Floats
+from betapoint.model.errors import InputError
+from betapoint.model.graph import Level
+from betapoint.model.project import Project, RandomVariable
+from betapoint.model.symbols import Formulas, Symbols
+from betapoint.rel.marginals import MEAN, Variables, check_parameters
+from betapoint.rel.nataf import normal_correlation, square_root
+
+_FAR = 6.0  # where the weight of a tail is measured
+
+
+class Randomness:
+    def __init__(self, project: Project, symbols: Symbols) -> None:
+        self.names = tuple(project.random)
+        self._variables = tuple(project.random.values())
+        graph = symbols.graph
+        columns = [_parameter_nodes(f"random.{name}", variable, symbols) for name, variable in project.random.items()]
+        rows = [[column[row] for column in columns] for row in range(5)]
+        self._table = Formulas(graph, [node for row in rows for node in row])
+        # For each of mean, std, lower and upper: the variables in which it follows the design, and its formulas there.
+        self.designed = {
+            row: (np.array(moving), Formulas(graph, [rows[row][column] for column in moving]))
+            for row in range(4)
+            if (moving := [column for column, node in enumerate(rows[row]) if graph.nodes[node].level])
+        }
+        self._pairs = [(self.names.index(pair.first), self.names.index(pair.second)) for pair in project.correlations]
+        coefficients = [
+            symbols.node(pair.coefficient, f"correlation of {pair.first} and {pair.second}", Level.DESIGN)
+            for pair in project.correlations
+        ]
+        self._coefficients = Formulas(graph, coefficients)
+        shaping = [node for pair in self._pairs for column in pair for node in columns[column]]
+        self.correlating = Formulas(graph, coefficients + shaping).inputs  # design variables that can change the root
+        self._constant_root: Floats | None = None
+        #: The variables that have any scatter at all. They are the axes of U-space, at every design.
+        self.axes = np.flatnonzero([graph.nodes[std].payload != 0 for std in rows[1]])
+
+    def at(self, design: Floats) -> "Joint":
+        """The joint distribution; bad input if the parameters make none."""
+        table = self._table.values(design[None]).reshape(5, -1)
+        for name, variable, column in zip(self.names, self._variables, table.T.tolist(), strict=True):
+            _check(f"random.{name}", variable, *column)
+        variables = Variables([variable.distribution for variable in self._variables], table[:4])
+        root = self._constant_root
+        if self._pairs and root is None:
+            coefficients = self._coefficients.values(design[None])[0].tolist()
+            pairs = [(i, j, coefficient) for (i, j), coefficient in zip(self._pairs, coefficients, strict=True)]
+            root = square_root(normal_correlation(variables, pairs, self.names), self.names)[:, self.axes]
+            self._constant_root = None if self.correlating else root
+        return Joint(self, design, variables, root)
+
+
+class Joint:
+    """The map from U-space to the physical variables at one design: x = T(z), z = S u."""
+
+    def __init__(self, randomness: Randomness, design: Floats, variables: Variables, root: Floats | None) -> None:
+        self._randomness = randomness
+        self.design = design
+        self._variables = variables
+        self._root = root  # None stands for independence
+        self.means: Floats = variables.parameters[MEAN]
+
+    def inputs(self, x: Floats) -> Floats:
+        """Rows of the graph's inputs: the design, then x."""
+        return np.hstack([np.broadcast_to(self.design, (len(x), len(self.design))), x])
+
+    def physical(self, u: Floats) -> tuple[Floats, Floats]:
+        """x and dx/dz."""
+        return self._variables.from_normal(self._normal(u))
+
+    def by_u(self, by_x: Floats, slope: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            by_z = np.where(slope == 0, 0.0, by_x * slope)
+            return by_z[:, self._randomness.axes] if self._root is None else by_z @ self._root
+
+    def by_design(self, u: Floats, partials: Floats) -> Floats:
+        """Total derivatives at fixed u, from partial ones by the inputs."""
+        total, by_x = np.hsplit(partials.copy(), [len(self.design)])
+        z = self._normal(u)
+        for row, (columns, formulas) in self._randomness.designed.items():
+            weights = by_x[:, columns] * self._variables.by_parameter(z, row, columns)
+            total += formulas.chain(self.design[None], weights)
+        if self._randomness.correlating:
+            by_z = by_x * self._variables.from_normal(z)[1]
+            for index in self._randomness.correlating:
+                total[:, index] += np.einsum("pi,ij,pj->p", by_z, self._root_slope(index), u)
+        return total
+
+    def by_design_at_means(self, partials: Floats) -> Floats:
+        total, by_x = np.hsplit(partials.copy(), [len(self.design)])
+        if MEAN in self._randomness.designed:
+            columns, formulas = self._randomness.designed[MEAN]
+            total += formulas.chain(self.design[None], by_x[:, columns])
+        return total
+
+    @cached_property
+    def tails(self) -> Floats:
+        x, slope = self._variables.from_normal(np.array([[-_FAR], [0.0], [_FAR]]).repeat(len(self.means), axis=1))
+        with np.errstate(all="ignore"):
+            return np.fmax(1.0, np.abs(x[::2] - x[1]) / (_FAR * slope[1]))[:, self._randomness.axes]
+
+    def _normal(self, u: Floats) -> Floats:
+        if self._root is not None:
+            return u @ self._root.T
+        z = np.zeros((len(u), len(self.means)))
+        z[:, self._randomness.axes] = u
+        return z
+
+    def _root_slope(self, index: int) -> Floats:
+        """dS/dd by differences, one-sided where the correlation is at the edge of what is possible."""
+        step = 1e-6 * (abs(self.design[index]) or 1.0)
+        roots = {0.0: self._root}
+        for offset in (-step, step):
+            try:
+                roots[offset] = self._randomness.at(self.design + offset * (np.arange(len(self.design)) == index))._root
+            except InputError:
+                continue
+        low, high = min(roots), max(roots)
+        return (np.asarray(roots[high]) - np.asarray(roots[low])) / ((high - low) or 1.0)
+
+
+def _parameter_nodes(entry: str, variable: RandomVariable, symbols: Symbols) -> tuple[int, ...]:
+    """Mean, std, lower and upper as `Variables` wants them, and then the spread as the user gave it."""
+    graph = symbols.graph
+    nodes = {
+        key: symbols.node(quantity, f"{entry}.{key}", Level.DESIGN)
+        for key in ("mean", "std", "cov", "lower", "upper", "gamma", "eta")
+        if (quantity := getattr(variable, key)) is not None
+    }
+    lower, upper = graph.constant(-np.inf), graph.constant(np.inf)
+    if variable.mean is None:  # uniform between its bounds
+        mean = graph.apply("/", graph.apply("+", nodes["lower"], nodes["upper"]), graph.constant(2))
+        spread = graph.apply("-", nodes["upper"], nodes["lower"])
+        std = graph.apply("/", spread, graph.constant(np.sqrt(12)))
+    else:
+        mean, lower, upper = nodes["mean"], nodes.get("lower", lower), nodes.get("upper", upper)
+        std = spread = nodes["std" if variable.cov is None else "cov"]
+        if variable.cov is not None and graph.nodes[spread].payload != 0:
+            std = graph.apply("*", spread, graph.apply("abs", mean))
+    return mean, graph.constant(0) if variable.deterministic else std, lower, upper, spread
+
+
+def _check(entry: str, variable: RandomVariable, mean: float, std: float, lower: float, upper: float, spread: float) -> None:
+    if not (np.isfinite(mean + std + spread) and lower == lower and upper == upper):
+        raise InputError(entry, "a parameter is undefined at this design")
+    if spread < 0:
+        if variable.mean is None:
+            raise InputError(entry, "lower must not be above upper")
+        raise InputError(entry, f"{'std' if variable.cov is None else 'cov'} cannot be negative, but is {spread:g}")
+    if variable.cov is not None and spread > 0 and mean == 0:
+        raise InputError(entry, "cov defines no scatter when the mean is zero; give std instead")
+    check_parameters(entry, variable.distribution, mean, std, lower, upper)

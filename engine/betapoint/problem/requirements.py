@@ -1,0 +1,131 @@
+"""Expanding the file's limit states and constraints into *sides*: smooth comparisons of a demand with a capacity."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from math import pi
+
+from scipy.special import ndtri
+
+from betapoint.model.errors import InputError
+from betapoint.model.formula import Response
+from betapoint.model.graph import Level
+from betapoint.model.project import Criterion, DisplacementLimit, Margin, Relation, Requirement, StressLimit
+from betapoint.model.symbols import Symbols
+from betapoint.problem.structure import Structure
+
+#: As a response's id, stands for the member or node of the side at hand. All of a group's members then share one
+#: expression, and are evaluated together.
+OWN = -1
+
+
+@dataclass(frozen=True)
+class Side:
+    """One way to fail: the demand exceeds the capacity. Both are nodes of the graph."""
+
+    label: str  # "tension", "buckling", …; empty for a formula
+    demand: int
+    capacity: int
+    subject: int = 0  # the id that OWN stands for
+    combination: int = 0
+    equality: bool = False
+
+
+@dataclass(frozen=True)
+class Item:
+    """A limit state or constraint as it is reported: one member in one combination."""
+
+    name: str
+    section: str
+    key: str  # its name in the file
+    sides: tuple[Side, ...]
+    target: float | None
+    member: int | None
+    node: int | None
+
+    @property
+    def entry(self) -> str:
+        return f"{self.section}.{self.key}"
+
+
+def expand(
+    section: str, requirements: Mapping[str, Requirement], symbols: Symbols, structure: Structure | None
+) -> tuple[Item, ...]:
+    items: dict[str, Item] = {}
+    combinations = list(structure.source.combinations) if structure else [""]
+    for key, requirement in requirements.items():
+        entry, criterion = f"{section}.{key}", requirement.criterion
+        target = _target(requirement, entry, symbols)
+        named = combinations if requirement.combination is None else [requirement.combination]
+        ways = list(_ways(criterion, entry, symbols, structure))
+        equality = isinstance(criterion, Relation) and criterion.operator == "=="
+        for name, member, node in _subjects(key, criterion, structure):
+            for combination in named:
+                index = combinations.index(combination)
+                sides = tuple(Side(*way, member or node or 0, index, equality) for way in ways)
+                full = f"{name}@{combination}" if len(named) > 1 else name
+                if full in items:
+                    raise InputError(entry, f"'{full}' is also a name of {items[full].entry}")
+                items[full] = Item(full, section, key, sides, target, member, node)
+    return tuple(items.values())
+
+
+def _target(requirement: Requirement, entry: str, symbols: Symbols) -> float | None:
+    if requirement.beta is not None:
+        return symbols.constant(requirement.beta, f"{entry}.beta")
+    if requirement.pf is None:
+        return None
+    pf = symbols.constant(requirement.pf, f"{entry}.pf")
+    if not 0 < pf < 1:
+        raise InputError(f"{entry}.pf", f"must lie between 0 and 1, but is {pf:g}")
+    return -float(ndtri(pf))
+
+
+def _subjects(key: str, criterion: Criterion, structure: Structure | None) -> list[tuple[str, int | None, int | None]]:
+    """Name, member and node."""
+    match criterion:
+        case DisplacementLimit(node=node):
+            return [(key, None, node)]
+        case StressLimit(members=int(member)):
+            return [(key, member, None)]
+        case StressLimit(members=group) if structure:
+            members = structure.source.members
+            return [(f"{key}[{number}]", number, None) for number in members if members[number].group == group]
+    return [(key, None, None)]
+
+
+def _ways(
+    criterion: Criterion, entry: str, symbols: Symbols, structure: Structure | None
+) -> Iterator[tuple[str, int, int]]:
+    """Label, demand and capacity."""
+    graph = symbols.graph
+    match criterion:
+        case Margin(g):
+            yield "", graph.constant(0), symbols.node(g, f"{entry}.g")
+        case Relation(left, operator, right):
+            lesser, greater = (right, left) if operator == ">=" else (left, right)
+            yield "", symbols.node(lesser, entry), symbols.node(greater, entry)
+        case DisplacementLimit(direction=direction, limit=limit):
+            displacement = graph.leaf(Response(f"u{direction}", OWN), Level.RESPONSE)
+            capacity = symbols.node(limit, f"{entry}.limit")
+            yield f"+{direction}", displacement, capacity
+            yield f"-{direction}", graph.apply("negate", displacement), capacity
+        case StressLimit(members, limit, compression_limit, buckling) if structure:
+            tension = graph.leaf(Response("stress", OWN), Level.RESPONSE)
+            compression = graph.apply("negate", tension)
+            capacity = symbols.node(limit, f"{entry}.limit")
+            yield "tension", tension, capacity
+            if compression_limit is not None:
+                capacity = symbols.node(compression_limit, f"{entry}.compression_limit")
+            yield "compression", compression, capacity
+            if buckling:
+                group = members if isinstance(members, str) else structure.source.members[members].group
+                yield "buckling", compression, _euler_stress(group, symbols, structure)
+
+
+def _euler_stress(group: str, symbols: Symbols, structure: Structure) -> int:
+    """π² E I / (A L²)"""
+    graph = symbols.graph
+    modulus, inertia, area = (structure.group_node(group, key) for key in ("modulus", "inertia", "area"))
+    wave_number = graph.apply("/", graph.constant(pi), graph.leaf(Response("length", OWN), Level.RESPONSE))
+    rigidity = graph.apply("/", graph.apply("*", modulus, inertia), area)
+    return graph.apply("*", rigidity, graph.apply("*", wave_number, wave_number))

@@ -1,0 +1,146 @@
+"""A project's truss, bound to its formulas: each distinct formula in it is one parameter θ of the analysis."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from betapoint.arrays import Floats, Mask
+from betapoint.fea.responses import Kind, Requests, Solution
+from betapoint.fea.sensitivity import Sensitivity
+from betapoint.fea.stability import free_motion
+from betapoint.fea.stiffness import Band
+from betapoint.fea.truss import Field, ParametricTruss, Realisations
+from betapoint.model.errors import InputError
+from betapoint.model.formula import NODE_RESPONSES, Quantity, Response
+from betapoint.model.graph import Level
+from betapoint.model.project import Truss
+from betapoint.model.symbols import Formulas, Symbols
+
+
+class Structure:
+    def __init__(self, source: Truss, symbols: Symbols) -> None:
+        self.source = source
+        self._symbols = symbols
+        self.node_index = {number: index for index, number in enumerate(source.nodes)}
+        self.member_index = {number: index for index, number in enumerate(source.members)}
+        self._parameters: dict[int, int] = {}  # graph node → index in θ
+        self.truss = self._bind()
+        self.theta = Formulas(symbols.graph, list(self._parameters))
+        self.band = Band(self.truss)
+        self.sensitivity = Sensitivity(self.truss)
+        self._stable: Floats | None = None  # the last directions found sound; most designs share them
+        for node, mass in source.masses:
+            symbols.node(mass, f"truss.masses, node {node}", Level.RANDOM)
+        for name in source.groups:
+            self.group_node(name, "inertia")
+
+    def group_node(self, name: str, key: str) -> int:
+        quantity = getattr(self.source.groups[name], key)
+        return self._symbols.node(quantity or 0.0, f"truss.groups.{name}.{key}", Level.RANDOM)
+
+    def locate(self, response: Response) -> tuple[Kind, int]:
+        if response.kind in NODE_RESPONSES:
+            axis = NODE_RESPONSES.index(response.kind)
+            return Kind.DISPLACEMENT, self.node_index[response.id] * self.truss.dimension + axis
+        kind = Kind[response.kind.upper()]
+        return kind, 0 if kind in (Kind.VOLUME, Kind.MASS) else self.member_index[response.id]
+
+    def inputs_of(self, *fields: Field) -> list[int]:
+        """The inputs that these fields depend on."""
+        nodes = np.array(list(self._parameters), dtype=np.intp)
+        used = np.unique(np.concatenate([field.parameters[field.varying] for field in fields]))
+        return Formulas(self._symbols.graph, nodes[used].tolist()).inputs
+
+    def realise(self, inputs: Floats) -> Realisations:
+        return self.truss.realise(self.theta.values(inputs))
+
+    def solve(self, inputs: Floats) -> Solution:
+        """Every combination at one point, in their order."""
+        count = len(self.truss.acting)
+        zeros = np.zeros(count, dtype=np.intp)
+        solution = Solution(self.band, self.theta.values(inputs), Requests(zeros, np.arange(count), zeros, zeros))
+        if not np.isfinite(solution.deformation.displacement).all():
+            raise InputError("truss", "its stiffnesses differ by too many orders of magnitude to be solved accurately")
+        return solution
+
+    def check(self, inputs: Floats) -> None:
+        """Refuses, by name, whatever keeps the truss at one point from being solved."""
+        real, source = self.realise(inputs), self.source
+        members, nodes = list(source.members), list(source.nodes)
+        if (index := _first(~np.isfinite(real.coordinates))) is not None:
+            raise InputError(f"truss.nodes, node {nodes[index // self.truss.dimension]}", "a coordinate is undefined")
+        if (index := _first(real.length <= 1e-12 * np.abs(real.coordinates).max())) is not None:
+            member = source.members[members[index]]
+            cause = f"has zero length: nodes {member.start} and {member.end} coincide"
+            raise InputError(f"truss.members, member {members[index]}", cause)
+        for key, values in (("area", real.area), ("modulus", real.modulus), ("density", real.density)):
+            allowed = np.isfinite(values) & (values >= 0 if key == "density" else values > 0)
+            if (index := _first(~allowed)) is not None:
+                entry = f"truss.groups.{source.members[members[index]].group}.{key}"
+                raise InputError(entry, f"must be positive, but is {values[0, index]:g}")
+        if (index := _first(~(np.isfinite(real.forces) & np.isfinite(real.multipliers)))) is not None:
+            cases = [name for name, case in source.load_cases.items() for _ in case.forces]
+            raise InputError(f"truss.load_cases.{cases[index // self.truss.dimension]}", "a load is undefined")
+        self._check_stable(real.direction[0])
+
+    def _check_stable(self, direction: Floats) -> None:
+        if self._stable is not None and np.array_equal(direction, self._stable):
+            return
+        if (motion := free_motion(self.band, direction)) is not None:
+            node, axis = np.unravel_index(np.abs(motion).argmax(), motion.shape)
+            moving = f"node {list(self.source.nodes)[node]} can move along {self.source.axes[axis]}"
+            raise InputError("truss", f"is a mechanism: {moving} and strain no member; add a member or a support")
+        self._stable = direction
+
+    def _bind(self) -> ParametricTruss:
+        source, axes = self.source, self.source.axes
+
+        def node(quantity: Quantity, entry: str) -> int:
+            return self._symbols.node(quantity, entry, Level.RANDOM)
+
+        coordinates = self._field(
+            node(value, f"truss.nodes, node {number}") for number, point in source.nodes.items() for value in point
+        )
+        groups = {
+            key: {name: self.group_node(name, key) for name in source.groups} for key in ("area", "modulus", "density")
+        }
+        area, modulus, density = (
+            self._field(by_group[member.group] for member in source.members.values()) for by_group in groups.values()
+        )
+        loads = [
+            (name, self.node_index[number] * len(axes) + axis, value)
+            for name, case in source.load_cases.items()
+            for number, force in case.forces
+            for axis, value in enumerate(force)
+        ]
+        factors = {
+            name: node(case.multiplier, f"truss.load_cases.{name}.multiplier") for name, case in source.load_cases.items()
+        }
+        forces = self._field(node(value, f"truss.load_cases.{name}.forces") for name, _, value in loads)
+        multipliers = self._field(factors[name] for name, _, _ in loads)
+        return ParametricTruss(
+            ends=np.array([(self.node_index[m.start], self.node_index[m.end]) for m in source.members.values()]),
+            held=np.array([[axis in source.supports.get(number, "") for axis in axes] for number in source.nodes]),
+            parameter_count=len(self._parameters),
+            coordinates=coordinates,
+            area=area,
+            modulus=modulus,
+            density=density,
+            forces=forces,
+            multipliers=multipliers,
+            force_dofs=np.array([dof for _, dof, _ in loads], dtype=np.intp),
+            acting=np.array([[name in cases for name, _, _ in loads] for cases in source.combinations.values()], bool),
+        )
+
+    def _field(self, nodes: Iterable[int]) -> Field:
+        constants, parameters = [], []
+        for number in nodes:
+            node = self._symbols.graph.nodes[number]
+            constant = node.level == Level.CONSTANT
+            constants.append(node.payload if constant else 0.0)
+            parameters.append(-1 if constant else self._parameters.setdefault(number, len(self._parameters)))
+        return Field(np.array(constants, dtype=float), np.array(parameters, dtype=np.intp))
+
+
+def _first(faults: Mask) -> int | None:
+    return int(faults.argmax()) if faults.any() else None

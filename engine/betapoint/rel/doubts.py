@@ -1,0 +1,73 @@
+"""Reasons to doubt that a converged point is the nearest one, each given as points from which to search again."""
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, dot, norm
+from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation
+from betapoint.rel.search import generic_direction
+
+_FORMULA_STARTS = 24
+_MODEL_STARTS = 3
+_DIFFERENCE = 1e-4
+_FLAT = 1e-3  # curvature of the distance along the surface that counts as none
+_UNSEEN = 1e-3  # share of the probe that a direction of negative curvature could have and still be missed
+
+
+def saddle_starts(model: LimitStates, points: DesignPoints) -> tuple[Ints, Floats]:
+    """For each point that is a saddle of the distance, its row twice and a start on either slope.
+
+    At a minimum, W = I + β ∇²g/|∇g| is positive on the tangent plane. Conjugate gradients on W x = b either meet a
+    direction of negative curvature or shrink the residual, and no negative eigenvector's share of it can shrink.
+    Each product with W is one difference of gradients, and about four suffice whatever the number of variables.
+    """
+    normal, factor = points.alpha, points.beta / norm(points.gradient)
+    size = points.u.shape[1]
+    residual = _tangential(np.tile(generic_direction(size), (len(points), 1)), normal)
+    direction, descent = residual.copy(), np.zeros(points.u.shape)
+    for _ in range(size):
+        rows = np.flatnonzero((norm(residual) > _UNSEEN) & ~descent.any(axis=1))
+        if not len(rows):
+            break
+        p, r = direction[rows], residual[rows]
+        h = _DIFFERENCE / norm(p)[:, None]
+        moved = model.linearise(points.which[rows], points.u[rows] + h * p, verifying=True)
+        bend = factor[rows, None] * (moved.gradient - points.gradient[rows]) / h
+        w_p = _tangential((1 + _FLAT) * p + bend, normal[rows])
+        curvature = dot(p, w_p)
+        descent[rows] = np.where((curvature <= 0)[:, None], p / norm(p)[:, None], 0.0)
+        with np.errstate(all="ignore"):
+            residual[rows] = r - (dot(r, r) / curvature)[:, None] * w_p
+            direction[rows] = residual[rows] + (dot(residual[rows], residual[rows]) / dot(r, r))[:, None] * p
+    rows = np.flatnonzero(descent.any(axis=1))
+    offset = 0.25 * np.abs(points.beta[rows, None]) * descent[rows]
+    return np.tile(rows, 2), np.concatenate([points.u[rows] + offset, points.u[rows] - offset])
+
+
+def _tangential(vectors: Floats, normal: Floats) -> Floats:
+    return vectors - dot(vectors, normal)[:, None] * normal
+
+
+def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation) -> tuple[Ints, Linearisation]:
+    """Starts on the axes, as far out as each limit state's answer: another variable may fail it sooner on its own.
+
+    A formula is tried on every half-axis. A structure is tried along the few variables that, by the slope at the
+    origin and the weight of their tails, could do most harm, except one that already dominates the point.
+    """
+    size = points.u.shape[1]
+    radius = np.clip(np.nan_to_num(np.abs(points.beta), nan=4.0), 1, 12)
+    axes = np.vstack([-np.eye(size), np.eye(size)])
+    harm = np.nan_to_num(-points.sign[:, None] * origin.gradient @ axes.T, posinf=0) * model.tails.ravel()
+    wanted = (harm > 0.25 * harm.max(axis=1, keepdims=True, initial=0)) & (_rank(-harm) < _MODEL_STARTS)
+    wanted &= points.u @ axes.T < 0.8 * norm(points.u)[:, None]
+    # Without any slope at the origin there is nothing to choose by.
+    wanted |= (model.cheap[points.which] | np.isnan(origin.gradient).any(axis=1))[:, None]
+    rows, axis = np.nonzero(wanted & ~np.isnan(origin.g)[:, None])
+    starts = model.linearise(points.which[rows], radius[rows, None] * axes[axis], verifying=True)
+    margin = np.full(wanted.shape, np.inf)
+    margin[rows, axis] = np.nan_to_num(points.sign[rows] * starts.g, nan=np.inf)
+    keep = (_rank(margin) < _FORMULA_STARTS)[rows, axis] & ~np.isnan(starts.g)
+    return rows[keep], starts.take(keep)
+
+
+def _rank(values: Floats) -> Ints:
+    return np.argsort(np.argsort(values, axis=1, kind="stable"), axis=1)

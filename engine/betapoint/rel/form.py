@@ -1,0 +1,167 @@
+"""FORM over many limit states at once.
+
+Results have one row per limit state, in order, and then a row for each further design point that some of them have.
+`DesignPoints.nearest` picks the answers.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, Mask, norm
+from betapoint.rel.corner import search_corner
+from betapoint.rel.doubts import axis_starts, saddle_starts
+from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
+from betapoint.rel.search import search
+
+EPSILON = 1e-3  # the convergence parameter of Stocki, Siemaszko and Kleiber's standard approach
+
+_RIVALRY = 1.0  # a further design point is kept if its index is within this of the lowest
+_RIVALS = 4
+_SAME_POINT = 0.05  # relative distance
+_SAME_INDEX = 0.01
+
+
+def analyse(model: LimitStates, hints: DesignPoints | None = None) -> DesignPoints:
+    """Searches from the origin, then doubts each answer: from further starts, from `hints`, and as a saddle."""
+    origin = _at_origin(model, np.arange(len(model.horizon)))
+    points = _from(model, origin, EPSILON)
+    rows, starts = axis_starts(model, points, origin)
+    if hints is not None:
+        away = hints.found & ~_same_place(hints.u, points.u[hints.which])
+        rows = np.append(rows, hints.which[away])
+        starts = starts.join(model.linearise(hints.which[away], hints.u[away], verifying=True))
+    points = _challenge(model, points, points.take(rows), starts)
+    points = _leave_saddles(model, points)
+    return _tidy(_honour_crossings(model, points))
+
+
+def follow(model: LimitStates, last: DesignPoints, epsilon: float, *, reuse: bool) -> DesignPoints:
+    """The same rows at a new design, without the doubts. Further design points always start from where they were."""
+    points, cold = last, np.ones(len(last), dtype=bool)
+    warm = np.flatnonzero(last.answered & (reuse | (np.arange(len(last)) >= len(model.horizon))))
+    if len(warm):
+        old = last.take(warm)
+        moved = search(model, model.linearise(old.which, old.u), old.sign, old.scale, epsilon)
+        points = last.replaced(warm, moved)
+        # That search took the origin's side from the last design. It holds only if no nearer failure turned up.
+        cold[warm] = ~moved.answered | _contradicted(moved, norm(moved.crossing), epsilon)
+    if cold.any():
+        points = points.replaced(np.flatnonzero(cold), _from(model, _at_origin(model, last.which[cold]), epsilon))
+    return points
+
+
+def _at_origin(model: LimitStates, which: Ints) -> Linearisation:
+    return model.linearise(which, np.zeros((len(which), model.tails.shape[1])))
+
+
+def _from(model: LimitStates, origin: Linearisation, epsilon: float) -> DesignPoints:
+    scale = np.fmax(np.abs(origin.g), np.nan_to_num(norm(origin.gradient), posinf=0))
+    points = search(model, origin, np.where(origin.g > 0, 1.0, -1.0), np.where(scale > 0, scale, np.inf), epsilon)
+    rows = np.flatnonzero((points.outcome == Outcome.FAILED) & ~np.isnan(origin.g))
+    return points.replaced(rows, _rescue(model, points.take(rows), verifying=False)) if len(rows) else points
+
+
+def _rescue(model: LimitStates, failed: DesignPoints, *, verifying: bool) -> DesignPoints:
+    """Searches again from the surface, where it is known to be crossed, and then as for a corner."""
+    results = []
+    for row in range(len(failed)):
+        one = failed.take(np.array([row]))
+        start = one.u[0]
+        if np.isfinite(one.crossing).all():
+            surface = _first_crossing(model, one, verifying)
+            known = np.full(one.u.shape, np.inf) if verifying else None
+            again = search(model, surface, one.sign, one.scale, EPSILON, known=known)
+            again = replace(again, crossing=surface.u if norm(surface.u) < norm(again.crossing) else again.crossing)
+            if again.found[0] and not _contradicted(again, norm(again.crossing), EPSILON)[0]:
+                results.append(again)
+                continue
+            one, start = replace(one, crossing=again.crossing), again.crossing[0]
+        results.append(search_corner(model, one, start, verifying=verifying))
+    return results[0].join(*results[1:])
+
+
+def _first_crossing(model: LimitStates, one: DesignPoints, verifying: bool) -> Linearisation:
+    """A point just past the surface, on the ray from the origin to a known crossing."""
+    near, far = np.zeros(one.u.shape[1]), one.crossing[0]
+    for _ in range(3):
+        ray = model.linearise(one.which.repeat(12), np.linspace(near, far, 13)[1:], verifying=verifying)
+        first = int(np.argmax(np.append(one.sign * ray.g[:-1] <= 0, True)))
+        near, far = ray.u[first - 1] if first else near, ray.u[first]
+    return ray.take(np.array([first]))
+
+
+def _challenge(model: LimitStates, points: DesignPoints, doubted: DesignPoints, starts: Linearisation) -> DesignPoints:
+    """Adds the searches from a start for each doubted row. Those that fail still tell of crossings."""
+    known = np.where(doubted.answered[:, None], doubted.u, np.inf)
+    return points.join(search(model, starts, doubted.sign, doubted.scale, EPSILON, known=known))
+
+
+def _leave_saddles(model: LimitStates, points: DesignPoints) -> DesignPoints:
+    tested = np.zeros(0, dtype=np.intp)
+    for _ in range(points.u.shape[1]):  # each escape can break one more symmetry
+        rows = np.setdiff1d(points.nearest(), tested)
+        tested = np.append(tested, rows)
+        doubted = points.take(rows[points.outcome[rows] == Outcome.FOUND])
+        saddles, starts = saddle_starts(model, doubted)
+        if not len(saddles):
+            break
+        doubted, count = doubted.take(saddles), len(points)
+        points = _challenge(model, points, doubted, model.linearise(doubted.which, starts, verifying=True))
+        # A slope that leads to no point at all leaves the saddle standing, and that is no answer.
+        escapes = points.take(np.arange(count, len(points)))
+        ended = escapes.found | _same_place(escapes.u, doubted.u, 0.3)
+        points = _failed(points, np.setdiff1d(escapes.which, escapes.which[ended]))
+    return points
+
+
+def _honour_crossings(model: LimitStates, points: DesignPoints) -> DesignPoints:
+    """A failing point nearer than the answer proves the answer wrong: find a better one, or say that there is none."""
+    for last_chance in (False, False, True):
+        best = points.take(points.nearest())
+        order = np.lexsort((norm(points.crossing), points.which))
+        crossing = points.crossing[order[np.diff(points.which[order], prepend=-1) > 0]]
+        wrong = np.flatnonzero(_contradicted(best, norm(crossing), EPSILON))
+        if not len(wrong):
+            break
+        if last_chance:
+            return _failed(points, wrong)
+        doubted = _failed(replace(best, crossing=crossing), wrong).take(wrong)
+        points = points.join(_rescue(model, doubted, verifying=True))
+    return points
+
+
+def _contradicted(points: DesignPoints, crossing: Floats, epsilon: float) -> Mask:
+    return np.where(points.answered, crossing < np.abs(points.beta) - max(_SAME_INDEX, epsilon), np.isfinite(crossing))
+
+
+def _failed(points: DesignPoints, which: Ints) -> DesignPoints:
+    rows = np.isin(points.which, which)
+    return replace(
+        points, outcome=np.where(rows, Outcome.FAILED, points.outcome), beta=np.where(rows, np.nan, points.beta)
+    )
+
+
+def _same_place(u: Floats, other: Floats, share: float = _SAME_POINT) -> Mask:
+    return norm(u - other) <= share * (1 + norm(u))
+
+
+def _tidy(points: DesignPoints) -> DesignPoints:
+    """Keeps each limit state's first row, and the distinct further design points that could come to govern."""
+    nearest = points.nearest()
+    count = len(nearest)
+    # Where the origin led nowhere, only a design point replaces that: one start's "beyond" excuses no failed search.
+    first = np.where(~points.found[:count] & points.found[nearest], nearest, np.arange(count))
+    kept = [[row] for row in first.tolist()]
+    for row in count + np.argsort(np.abs(points.beta[count:]), kind="stable"):
+        which = points.which[row]
+        rivals = kept[which]
+        rivalling = points.found[row] and 0 < points.beta[row] < points.beta[nearest[which]] + _RIVALRY
+        distinct = rivalling and len(rivals) <= _RIVALS and not _same_place(points.u[rivals], points.u[row]).any()
+        if distinct or (row == nearest[which] and points.found[row] and _gains(points, row, rivals)):
+            rivals.append(row)
+    return points.take(np.array([*first, *(row for rivals in kept for row in rivals[1:])], dtype=np.intp))
+
+
+def _gains(points: DesignPoints, row: int, rivals: list[int]) -> bool:
+    return bool(np.abs(points.beta[row]) < np.abs(points.beta[rivals]).min() - 1e-5)

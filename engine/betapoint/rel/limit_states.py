@@ -1,0 +1,79 @@
+"""All that REL knows of limit states, and what it finds out about them."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, Mask, Rows, norm
+
+
+@dataclass(frozen=True)
+class Linearisation(Rows):
+    """Limit states at points of U-space. Failure is g ≤ 0; g is NaN where it is undefined."""
+
+    which: Ints
+    u: Floats
+    g: Floats
+    gradient: Floats
+    partials: Floats  # of g by the model's own inputs; REL carries them along for dβ/dd, and never reads them
+
+
+class LimitStates(Protocol):
+    @property
+    def horizon(self) -> Floats:
+        """For each limit state, the distance from the origin within which a design point is sought."""
+
+    @property
+    def cheap(self) -> Mask:
+        """For each limit state, whether it is a plain formula, on which many starts cost little."""
+
+    @property
+    def tails(self) -> Floats:
+        """(2, variables): how much faster than a normal one each variable moves far down its axis, and far up it."""
+
+    def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
+        """Limit state which[i] at the point u[i]. `verifying` marks calls spent on doubting a converged point."""
+
+
+class Outcome(IntEnum):
+    FOUND = 0
+    CORNER = 1  # found on a kink; the gradient is the combination of the pieces' that points along u
+    BEYOND = 2  # no design point within the horizon
+    BLOCKED = 3  # no design point up to where g becomes undefined
+    FAILED = 4
+
+
+@dataclass(frozen=True)
+class DesignPoints(Linearisation):
+    """Where searches ended."""
+
+    outcome: Ints
+    beta: Floats  # ± the horizon if beyond; NaN if the search was blocked or failed
+    sign: Floats  # +1 where the origin is safe, −1 where it fails
+    scale: Floats  # the size of g near the origin, against which g counts as zero
+    crossing: Floats  # the nearest point met on the other side of the surface from the origin; ∞ if none
+
+    @property
+    def found(self) -> Mask:
+        return self.outcome <= Outcome.CORNER
+
+    @property
+    def answered(self) -> Mask:
+        return self.outcome <= Outcome.BEYOND
+
+    @property
+    def alpha(self) -> Floats:
+        with np.errstate(all="ignore"):
+            return -self.gradient / norm(self.gradient)[:, None]
+
+    def nearest(self) -> Ints:
+        """The row of each limit state's answer nearest to the origin, in order of limit state."""
+        order = np.lexsort((np.where(self.answered, np.abs(self.beta), np.inf), self.which))
+        return order[np.diff(self.which[order], prepend=-1) > 0]
+
+    def replaced(self, rows: Ints, others: "DesignPoints") -> "DesignPoints":
+        source = np.arange(len(self))
+        source[rows] = len(self) + np.arange(len(rows))
+        return self.join(others).take(source)

@@ -1,0 +1,81 @@
+"""A set of random variables of any families, mapped together from standard normal ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints
+from betapoint.model.errors import InputError
+from betapoint.rel import families
+
+MEAN, STD, LOWER, UPPER = range(4)  # rows of the parameter table; an absent bound is infinite
+
+
+class Variables:
+    """A variable with no spread is held at its mean."""
+
+    def __init__(self, distributions: Sequence[str], parameters: Floats) -> None:
+        self.distributions = distributions
+        self.parameters = parameters
+        self.stochastic = parameters[STD] > 0
+        bounded = np.isfinite(parameters[LOWER]) | np.isfinite(parameters[UPPER])
+        columns: dict[tuple[str, bool], list[int]] = {}
+        for column in np.flatnonzero(self.stochastic).tolist():
+            columns.setdefault((distributions[column], bool(bounded[column])), []).append(column)
+        with np.errstate(all="ignore"):
+            self._groups = [(np.array(same), _fit(*key, parameters[:, same])) for key, same in columns.items()]
+
+    def from_normal(self, z: Floats) -> tuple[Floats, Floats]:
+        """x and dx/dz, a row for each point."""
+        x, slope = np.empty(z.shape), np.zeros(z.shape)
+        x[:] = self.parameters[MEAN]
+        with np.errstate(all="ignore"):
+            for columns, marginals in self._groups:
+                x[:, columns], slope[:, columns] = marginals.from_normal(z[:, columns])
+        return x, slope
+
+    def by_parameter(self, z: Floats, row: int, columns: Ints) -> Floats:
+        """∂x/∂parameter at fixed z, for the given variables.
+
+        By central differences of the map alone, good to about eight digits: the gamma and beta quantiles have no
+        closed-form derivative by their shape.
+        """
+        mean, std, lower, upper = self.parameters
+        room = np.where([name in families.POSITIVE for name in self.distributions], mean, upper - lower)
+        step = np.zeros(self.parameters.shape)
+        step[row, columns] = 1e-4 * np.minimum(std, room)[columns]
+        up, down = (Variables(self.distributions, self.parameters + sign * step).from_normal(z)[0] for sign in (1, -1))
+        held = float(row == MEAN)
+        moved = self.stochastic[columns]
+        return np.where(moved, (up - down)[:, columns] / np.where(moved, 2 * step[row, columns], 1), held)
+
+
+def _fit(distribution: str, bounded: bool, parameters: Floats) -> families.Marginals | families.Truncated:
+    mean, std, lower, upper = parameters
+    if distribution == "beta":
+        return families.beta(mean, std, lower, upper)
+    whole = families.BY_MOMENTS[distribution](mean, std)
+    return families.Truncated(whole, lower, upper) if bounded else whole
+
+
+def check_parameters(entry: str, distribution: str, mean: float, std: float, lower: float, upper: float) -> None:
+    """Refuses parameters that no distribution of the family has."""
+    if std < 0:
+        raise InputError(entry, f"std cannot be negative, but is {std:g}")
+    if lower >= upper:
+        raise InputError(entry, f"lower ({lower:g}) must be less than upper ({upper:g})")
+    if std == 0:
+        if not lower <= mean <= upper:
+            raise InputError(entry, f"it is held at its mean, {mean:g}, which lies outside lower and upper")
+    elif distribution in families.POSITIVE and mean <= 0:
+        raise InputError(entry, f"a {distribution} variable needs a positive mean, not {mean:g}")
+    elif distribution == "beta":
+        if not lower < mean < upper:
+            raise InputError(entry, f"the mean ({mean:g}) must lie between lower and upper")
+        if std >= (widest := np.sqrt((mean - lower) * (upper - mean))):
+            raise InputError(entry, f"with this mean and these bounds, std must be less than {widest:g}")
+    elif np.isfinite(lower) or np.isfinite(upper):
+        with np.errstate(all="ignore"):
+            cut = _fit(distribution, True, np.array([[mean], [std], [lower], [upper]]))
+        if isinstance(cut, families.Truncated) and not cut.log_mass[0] > np.log(1e-300):
+            raise InputError(entry, "no probability lies between lower and upper")
