@@ -1,7 +1,6 @@
 """Array types, and the few operations on batches of vectors that several packages share."""
 
-from dataclasses import fields, replace
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +12,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 
 def dot(a: Floats, b: Floats) -> Floats:
     """Scalar products along the last axis."""
-    return np.einsum("...i,...i->...", a, b)
+    return np.vecdot(a, b)
 
 
 def norm(a: Floats) -> Floats:
@@ -24,17 +23,12 @@ def norm(a: Floats) -> Floats:
 class Rows:
     """Base of a dataclass whose fields are arrays with one row per item."""
 
-    if TYPE_CHECKING:
-        from typing import ClassVar
-
-        __dataclass_fields__: ClassVar[dict[str, Any]]
-
     def __len__(self) -> int:
-        return len(getattr(self, fields(self)[0].name))
+        return len(next(iter(vars(self).values())))
 
     def take(self, rows: Ints | Mask) -> Self:
-        return replace(self, **{name: column[rows] for name, column in vars(self).items()})
+        return type(self)(*[column[rows] for column in vars(self).values()])
 
     def join(self, *others: Self) -> Self:
-        parts = (self, *others)
-        return replace(self, **{name: np.concatenate([getattr(part, name) for part in parts]) for name in vars(self)})
+        columns = zip(*(vars(part).values() for part in (self, *others)), strict=True)
+        return type(self)(*map(np.concatenate, columns)) if others else self

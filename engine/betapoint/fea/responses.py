@@ -7,7 +7,7 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, Rows
 from betapoint.fea.stiffness import Band, Deformation, Factors
-from betapoint.fea.truss import times
+from betapoint.fea.truss import Realisations, distinct, times
 
 
 class Kind(IntEnum):
@@ -49,15 +49,17 @@ class Solution:
         self.realisation, self.combination = np.divmod(pairs, combinations)  # of each loading
         self.factorisations = 0
         if len(pairs):
-            self._factors = Factors(band, self.realisations)
+            # Realisations that differ only in their loads share a factor.
+            firsts, self._factor_of = distinct(theta[:, truss.stiffness_parameters])
+            self._factors = Factors(band, self.realisations.take(firsts))
             self.factorisations = self._factors.count
             self.loaded = self.realisations.take(self.realisation)
             forces = self.loaded.forces * self.loaded.multipliers * truss.acting[self.combination]
-            self.deformation = self._factors.solve(times(truss.scatter, forces), self.realisation, self.loaded)
+            self.deformation = self.solve(times(truss.scatter, forces), self.realisation, self.loaded)
 
-    def solve(self, loads: Floats, realisation: Ints) -> Deformation:
-        """The deformation under further loads, from the factors at hand."""
-        return self._factors.solve(loads, realisation, self.realisations.take(realisation))
+    def solve(self, loads: Floats, realisation: Ints, numbers: Realisations) -> Deformation:
+        """The deformation under any loads, from the factors at hand. `numbers` are those realisations' own."""
+        return self._factors.solve(loads, self._factor_of[realisation], numbers)
 
     def stresses(self) -> Floats:
         """(loadings, members); tension is positive."""
@@ -67,7 +69,7 @@ class Solution:
         requests, real = self.requests, self.realisations
         length = np.broadcast_to(real.length, real.area.shape)
         values = np.empty(len(requests))
-        for kind in np.unique(requests.kind):
+        for kind in set(requests.kind.tolist()):
             rows = requests.kind == kind
             realisation, loading, index = requests.realisation[rows], self.loading[rows], requests.index[rows]
             match kind:

@@ -12,9 +12,9 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, dot
+from betapoint.arrays import Floats, Ints
 from betapoint.fea.responses import Kind, Solution
-from betapoint.fea.truss import ParametricTruss, times
+from betapoint.fea.truss import ParametricTruss, along, times
 
 Method: TypeAlias = Literal["direct", "adjoint"]
 
@@ -46,35 +46,33 @@ class Sensitivity:
 
     def _explicit(self, solution: Solution) -> Floats:
         """∂r/∂θ with the displacements held."""
-        requests, real = solution.requests, solution.realisations
-        by_area, by_modulus, by_density = np.zeros((3, len(requests), len(self._truss.ends)))
-        by_chord = np.zeros((*by_area.shape, self._truss.dimension))
-        lengths = np.broadcast_to(real.length, real.area.shape)
-        directions = np.broadcast_to(real.direction, (*real.area.shape, self._truss.dimension))
-        for kind in np.unique(requests.kind):
+        requests, real, truss = solution.requests, solution.realisations, self._truss
+        derivatives = np.zeros((len(requests), truss.parameter_count))
+        for kind in set(requests.kind.tolist()) - {Kind.DISPLACEMENT}:
             rows = np.flatnonzero(requests.kind == kind)
             realisation, member = requests.realisation[rows], requests.index[rows]
-            if kind in (Kind.STRESS, Kind.FORCE):  # σ = E (v·Δ) / L², and N = A σ
-                own, loaded = (realisation, member), (solution.loading[rows], member)
-                length, modulus = lengths[own], real.modulus[own]
-                elongation = solution.deformation.elongation[loaded]
-                weight = real.area[own] if kind == Kind.FORCE else 1.0
-                turn = solution.deformation.relative[loaded] - 2 * elongation[:, None] * directions[own]
-                by_chord[rows, member] = (weight * modulus / length**2)[:, None] * turn
-                by_modulus[rows, member] = weight * elongation / length
-                by_area[rows, member] = modulus * elongation / length if kind == Kind.FORCE else 0.0
-            elif kind == Kind.LENGTH:
-                by_chord[rows, member] = directions[realisation, member]
-            elif kind in (Kind.VOLUME, Kind.MASS):  # Σ A L, and Σ ρ A L
-                area, length = real.area[realisation], lengths[realisation]
+            shape = realisation % len(real.length)
+            if kind in (Kind.VOLUME, Kind.MASS):  # Σ A L, and Σ ρ A L
+                area, length = real.area[realisation], real.length[shape]
                 density = real.density[realisation] if kind == Kind.MASS else 1.0
-                by_chord[rows] = (density * area)[..., None] * directions[realisation]
-                by_area[rows] = density * length
-                by_density[rows] = area * length if kind == Kind.MASS else 0.0
-        return self._by_theta(by_area, by_modulus, by_chord) + times(self._density, by_density)
-
-    def _by_theta(self, by_area: Floats, by_modulus: Floats, by_chord: Floats) -> Floats:
-        return times(self._area, by_area) + times(self._modulus, by_modulus) + times(self._chord, by_chord)
+                by_chord = (density * area)[:, None] * real.direction[shape]
+                derivatives[rows] = times(self._area, density * length) + times(self._chord, by_chord)
+                derivatives[rows] += times(self._density, area * length) if kind == Kind.MASS else 0.0
+                continue
+            by_chord = direction = real.direction[shape, :, member]
+            if kind != Kind.LENGTH:  # σ = E (v·Δ) / L², and N = A σ
+                loading, length, modulus = solution.loading[rows], real.length[shape, member], real.modulus[realisation, member]
+                elongation = solution.deformation.elongation[loading, member]
+                weight = real.area[realisation, member] if kind == Kind.FORCE else 1.0
+                turn = solution.deformation.relative[loading, :, member] - 2 * elongation[:, None] * direction
+                by_chord = (weight * modulus / length**2)[:, None] * turn
+                truss.modulus.add(derivatives, rows, member, weight * elongation / length)
+                if kind == Kind.FORCE:
+                    truss.area.add(derivatives, rows, member, modulus * elongation / length)
+            dofs = truss.ends[member, :, None] * truss.dimension + np.arange(truss.dimension)
+            by_end = by_chord[:, None] * np.array([[-1.0], [1.0]])
+            truss.coordinates.add(derivatives, rows.repeat(2 * truss.dimension), dofs.ravel(), by_end.ravel())
+        return derivatives
 
     def _adjoint_loads(self, solution: Solution, rows: Ints) -> Floats:
         """w: a unit force for a displacement, a pair of forces along the member for a stress or a force."""
@@ -85,7 +83,7 @@ class Sensitivity:
         axial = np.flatnonzero(~nodal)
         own = realisation, member = requests.realisation[axial], requests.index[axial]
         size = real.stiffness[own] / np.where(requests.kind[axial] == Kind.STRESS, real.area[own], 1.0)
-        pull = size[:, None] * real.direction[realisation % len(real.direction), member]
+        pull = size[:, None] * real.direction[realisation % len(real.direction), :, member]
         by_node = loads.reshape(len(rows), *truss.held.shape)
         by_node[axial, truss.ends[member, 0]] = -pull
         by_node[axial, truss.ends[member, 1]] = pull
@@ -95,15 +93,15 @@ class Sensitivity:
         """λ·df/dθ − d(λ·K q)/dθ with K λ = w. A member adds k e_λ e = EA (v·Δ_λ)(v·Δ) / L³ to λ·K q."""
         truss, loading, realisation = self._truss, solution.loading[rows], solution.requests.realisation[rows]
         real = solution.realisations.take(realisation)
-        adjoint = solution.solve(self._adjoint_loads(solution, rows), realisation)
+        adjoint = solution.solve(self._adjoint_loads(solution, rows), realisation, real)
         elongation = solution.deformation.elongation[loading]
         work = real.stiffness * adjoint.elongation * elongation
         internal = times(self._area, work / real.area) + times(self._modulus, work / real.modulus)
         if self._chord.nnz:
             per_length = real.stiffness / real.length
-            by_chord = (per_length * elongation)[..., None] * adjoint.relative
-            by_chord += (per_length * adjoint.elongation)[..., None] * solution.deformation.relative[loading]
-            by_chord -= (3 * work / real.length)[..., None] * real.direction
+            by_chord = (per_length * elongation)[:, None] * adjoint.relative
+            by_chord += (per_length * adjoint.elongation)[:, None] * solution.deformation.relative[loading]
+            by_chord -= (3 * work / real.length)[:, None] * real.direction
             internal += times(self._chord, by_chord)
         under_forces = adjoint.displacement[:, truss.force_dofs] * truss.acting[solution.combination[loading]]
         external = times(self._forces, under_forces * real.multipliers)
@@ -115,19 +113,19 @@ class Sensitivity:
         d_area, d_modulus, d_forces, d_multipliers = (
             jacobian.toarray() for jacobian in (self._area, self._modulus, self._forces, self._multipliers)
         )
-        d_chord = self._chord.toarray().reshape(count, len(truss.ends), truss.dimension)
+        d_chord = self._chord.toarray().reshape(count, truss.dimension, len(truss.ends))
         weights = self._adjoint_loads(solution, rows)
         derivatives = np.empty((len(rows), count))
         for loading, realisation in enumerate(solution.realisation[:, None]):
             real = solution.realisations.take(realisation)
             elongation, relative = solution.deformation.elongation[loading], solution.deformation.relative[loading]
-            d_log_size = d_area / real.area + d_modulus / real.modulus - 3 * dot(d_chord, real.direction) / real.length
-            along = elongation * d_log_size + dot(d_chord, relative) / real.length
-            d_end_force = along[..., None] * real.direction + (elongation / real.length)[..., None] * d_chord
+            d_log_size = d_area / real.area + d_modulus / real.modulus - 3 * along(d_chord, real.direction) / real.length
+            axial = elongation * d_log_size + along(d_chord, relative) / real.length
+            d_end_force = axial[:, None] * real.direction + (elongation / real.length)[:, None] * d_chord
             d_load = d_forces * real.multipliers + real.forces * d_multipliers
             pseudo_loads = times(truss.scatter, d_load * truss.acting[solution.combination[loading]])
-            pseudo_loads -= times(truss.gather, real.stiffness[..., None] * d_end_force)
-            d_displacement = solution.solve(pseudo_loads, realisation.repeat(count)).displacement
+            pseudo_loads -= times(truss.gather, real.stiffness[:, None] * d_end_force)
+            d_displacement = solution.solve(pseudo_loads, realisation.repeat(count), real).displacement
             mine = solution.loading[rows] == loading
             derivatives[mine] = weights[mine] @ d_displacement.T
         return derivatives

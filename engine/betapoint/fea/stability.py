@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.linalg.lapack import dpbtrs
 
-from betapoint.arrays import Floats, dot
+from betapoint.arrays import Floats
 from betapoint.fea.stiffness import Band, cholesky
+from betapoint.fea.truss import along
 
 _RIGID = 1e-9  # members' elongation per unit of motion, below which the motion strains nothing
 
@@ -29,5 +30,5 @@ def free_motion(band: Band, direction: Floats) -> Floats | None:
         softest /= np.linalg.norm(softest)
     motion = np.zeros(truss.held.size)
     motion[band.free] = softest
-    elongation = dot(truss.across_members(motion[None])[0], direction)
+    elongation = along(truss.across_members(motion[None])[0], direction)
     return motion.reshape(truss.held.shape) if np.linalg.norm(elongation) < _RIGID else None

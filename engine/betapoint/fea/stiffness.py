@@ -1,5 +1,6 @@
 """Assembling and factorising stiffness matrices, and solving with them."""
 
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -7,19 +8,20 @@ from scipy.linalg.lapack import dpbtrf, dpbtrs
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from betapoint.arrays import Floats, Ints, dot, norm
-from betapoint.fea.truss import ParametricTruss, Realisations, times
+from betapoint.arrays import Floats, Ints, norm
+from betapoint.fea.truss import ParametricTruss, Realisations, along, times
 
 _BALANCED = 1e-10  # out-of-balance force over load, at which refinement stops
 _UNBALANCED = 1e-5  # and above which a solution is discarded
 _REFINEMENTS = 20
+_CANCELLED = 1e-5  # pivot over diagonal entry, below which enough digits are lost to call for refinement
 
 
 class Deformation(NamedTuple):
     """A row for each load vector; NaN where the realisation has no solution."""
 
     displacement: Floats  # per degree of freedom
-    relative: Floats  # per member and axis: the end's displacement less the start's
+    relative: Floats  # per axis and member: the end's displacement less the start's
     elongation: Floats  # per member
 
 
@@ -43,7 +45,7 @@ class Band:
         member, row, column = np.nonzero((j >= 0) & (i >= j))
         i, j = i[member, row, column], j[member, row, column]
         self._positions, entry = np.unique(j * (self.width + 1) + i - j, return_inverse=True)
-        source = member * len(self._axes[0]) + product[row % dimension, column % dimension]
+        source = product[row % dimension, column % dimension] * len(truss.ends) + member
         signs = np.where(row // dimension == column // dimension, 1.0, -1.0)
         shape = len(self._positions), len(truss.ends) * len(self._axes[0])
         self._sum = csr_array((signs, (entry, source)), shape=shape)
@@ -56,7 +58,7 @@ class Band:
     def assemble(self, stiffness: Floats, direction: Floats) -> Floats:
         """(batch, equations, width + 1), with the diagonal in column 0."""
         first, second = self._axes
-        products = stiffness[..., None] * (direction[..., first] * direction[..., second])
+        products = stiffness[:, None] * (direction[:, first] * direction[:, second])
         band = np.zeros((len(stiffness), self.size))
         band[:, self._positions] = times(self._sum, products)
         return band.reshape(len(stiffness), len(self.free), self.width + 1)
@@ -78,7 +80,7 @@ def _width(equations: Ints) -> int:
 
 def cholesky(band: Floats) -> Floats | None:
     """The factor of one assembled matrix, which is overwritten; None if it is not positive definite."""
-    factor, info = dpbtrf(band.T, lower=1, overwrite_ab=1)
+    factor, info = dpbtrf(band.T, 1, band.shape[1], 1)  # lower, ldab, overwrite: keywords would cost a tenth of the call
     return None if info else factor
 
 
@@ -89,7 +91,9 @@ class Factors:
         self._band = band
         sound = ((realisations.area > 0) & (realisations.modulus > 0) & np.isfinite(realisations.stiffness)).all(axis=1)
         matrices = band.assemble(realisations.stiffness, realisations.direction)
+        diagonal = matrices[..., 0].copy()
         self._factors = [cholesky(matrix) if ok else None for matrix, ok in zip(matrices, sound, strict=True)]
+        self._doubtful = bool((matrices[..., 0] ** 2 < _CANCELLED * diagonal).any())
         self.count = int(sound.sum())
 
     def solve(self, loads: Floats, rows: Ints, realisations: Realisations) -> Deformation:
@@ -99,10 +103,12 @@ class Factors:
         displacements. So the nodes' equilibrium is checked, and corrections are added to the elongations themselves.
         """
         truss, free = self._band.truss, self._band.free
-        displacement, relative, elongation = self._substitute(loads[:, free], rows, realisations)
+        displacement, relative, elongation = first = self._substitute(loads[:, free], rows, realisations)
+        if not self._doubtful:
+            return first
         size = norm(loads[:, free])
         for _ in range(_REFINEMENTS):
-            resisting = times(truss.gather, (realisations.stiffness * elongation)[..., None] * realisations.direction)
+            resisting = times(truss.gather, (realisations.stiffness * elongation)[:, None] * realisations.direction)
             residual = (loads - resisting)[:, free]
             error = norm(residual)
             if not (error > _BALANCED * size).any():
@@ -116,12 +122,15 @@ class Factors:
 
     def _substitute(self, loads: Floats, rows: Ints, realisations: Realisations) -> Deformation:
         truss, free = self._band.truss, self._band.free
-        solved = np.full(loads.shape, np.nan)
-        starts = np.flatnonzero(np.diff(rows, prepend=-1)).tolist()  # neighbours with one factor are solved at once
-        for start, stop, row in zip(starts, [*starts[1:], len(rows)], rows[starts].tolist(), strict=True):
-            if (factor := self._factors[row]) is not None and len(free):
-                solved[start:stop] = dpbtrs(factor, loads[start:stop].T, lower=1)[0].T
+        solved, height = np.array(loads, order="C"), self._band.width + 1
+        start = 0
+        for row, same in groupby(rows.tolist() if len(free) else ()):  # neighbours with one factor are solved at once
+            block = solved[start : (start := start + len(list(same)))].T
+            if (factor := self._factors[row]) is None:
+                block[:] = np.nan
+            else:
+                block[:] = dpbtrs(factor, block, 1, height, 1)[0]
         displacement = np.zeros((len(loads), truss.held.size))
         displacement[:, free] = solved
         relative = truss.across_members(displacement)
-        return Deformation(displacement, relative, dot(relative, realisations.direction))
+        return Deformation(displacement, relative, along(relative, realisations.direction))

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from betapoint.arrays import Floats, Ints, Mask, norm
+from betapoint.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -21,9 +21,15 @@ class Field:
         return np.flatnonzero(self.parameters >= 0)
 
     def at(self, theta: Floats) -> Floats:
-        values = np.tile(self.constants, (len(theta), 1))
-        values[:, self.varying] = theta[:, self.parameters[self.varying]]
-        return values
+        if not len(self.varying):
+            return self.constants[None].repeat(len(theta), axis=0)
+        return np.where(self.parameters < 0, self.constants, theta.take(self.parameters, axis=1))
+
+    def add(self, by_theta: Floats, rows: Ints, items: Ints, by_item: Floats) -> None:
+        """Adds derivatives by single numbers of the list to those rows' derivatives by θ."""
+        parameter = self.parameters[items]
+        varying = parameter >= 0
+        np.add.at(by_theta, (rows[varying], parameter[varying]), by_item[varying])
 
     def jacobian(self, count: int) -> csr_array:
         """∂values/∂θ for `count` parameters."""
@@ -33,7 +39,22 @@ class Field:
 
 def times(matrix: csr_array, batch: Floats) -> Floats:
     """The matrix applied to each item of a batch, flattened."""
-    return (matrix @ batch.reshape(len(batch), matrix.shape[1]).T).T
+    if not matrix.nnz:
+        return np.zeros((len(batch), matrix.shape[0]))
+    return np.ascontiguousarray((matrix @ batch.reshape(len(batch), matrix.shape[1]).T).T)
+
+
+def along(vectors: Floats, direction: Floats) -> Floats:
+    """Scalar products of two vectors per member, each (batch, axes, members)."""
+    return np.einsum("...am,...am->...m", vectors, direction)
+
+
+def distinct(rows: Floats) -> tuple[Ints, Ints]:
+    """The first of each set of equal rows, and each row's place among those."""
+    firsts: dict[bytes, int] = {}
+    first = np.array([firsts.setdefault(row.tobytes(), number) for number, row in enumerate(rows)], dtype=np.intp)
+    kept = np.fromiter(firsts.values(), dtype=np.intp)
+    return kept, np.searchsorted(kept, first)
 
 
 @dataclass(frozen=True)
@@ -59,7 +80,7 @@ class ParametricTruss:
     @cached_property
     def difference(self) -> csr_array:
         """Takes a vector at each node to, for each member, that at its end less that at its start."""
-        dofs = self.ends.T[:, :, None] * self.dimension + np.arange(self.dimension)
+        dofs = self.ends.T[:, None, :] * self.dimension + np.arange(self.dimension)[:, None]
         rows = np.arange(dofs[0].size)
         signs = np.repeat([-1.0, 1.0], len(rows))
         return csr_array((signs, (np.tile(rows, 2), dofs.ravel())), shape=(len(rows), self.held.size))
@@ -75,18 +96,23 @@ class ParametricTruss:
         count = len(self.force_dofs)
         return csr_array((np.ones(count), (self.force_dofs, np.arange(count))), shape=(self.held.size, count))
 
+    @cached_property
+    def stiffness_parameters(self) -> Ints:
+        fields = self.coordinates, self.area, self.modulus
+        return np.unique(np.concatenate([field.parameters[field.varying] for field in fields]))
+
     def across_members(self, nodal: Floats) -> Floats:
-        """`difference` for a batch: (batch, members, dimension)."""
-        return times(self.difference, nodal).reshape(len(nodal), len(self.ends), self.dimension)
+        """`difference` for a batch: (batch, axes, members). Members come last because NumPy is slow along short rows."""
+        return times(self.difference, nodal).reshape(len(nodal), self.dimension, len(self.ends))
 
     def realise(self, theta: Floats) -> "Realisations":
         coordinates = self.coordinates.at(theta)
         # Geometry is seldom random. One row then broadcasts over the whole batch.
         shared = (coordinates == coordinates[:1]).all()
         chords = self.across_members(coordinates[:1] if shared else coordinates)
-        length = norm(chords)
+        length = np.sqrt(along(chords, chords))
         with np.errstate(all="ignore"):
-            direction = chords / length[..., None]
+            direction = chords / length[:, None]
         return Realisations(
             coordinates,
             length,
@@ -101,7 +127,7 @@ class Realisations:
 
     coordinates: Floats
     length: Floats
-    direction: Floats
+    direction: Floats  # (rows, axes, members)
     area: Floats
     modulus: Floats
     density: Floats
@@ -115,6 +141,8 @@ class Realisations:
             return self.modulus * self.area / self.length
 
     def take(self, rows: Ints) -> "Realisations":
+        if np.array_equal(rows, np.arange(len(self.area))):
+            return self
         shared = len(self.length) == 1
         return Realisations(
             self.coordinates[rows],

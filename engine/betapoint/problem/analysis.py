@@ -15,7 +15,7 @@ def check(problem: Problem) -> None:
     """Raises for any bad input that shows at the starting design."""
     instance = Instance(problem, problem.design.start, Meter())
     if problem.structure:
-        problem.structure.solve(instance.means)
+        problem.structure.solve(instance.theta)
     _ = instance.cost, instance.constraints
 
 
@@ -35,7 +35,7 @@ class Statics:
 def statics(problem: Problem) -> Statics:
     if problem.structure is None:
         raise InputError("truss", "is missing; there is no structure to analyse")
-    solution = problem.structure.solve(Instance(problem, problem.design.start, Meter()).means)
+    solution = problem.structure.solve(Instance(problem, problem.design.start, Meter()).theta)
     real = solution.realisations
     displacements = solution.deformation.displacement.reshape(-1, *solution.truss.held.shape)
     return Statics(float((real.area * real.length).sum()), displacements, solution.stresses())

@@ -9,11 +9,12 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, Rows
 from betapoint.fea.responses import Kind, Requests, Solution
 from betapoint.fea.sensitivity import Method
+from betapoint.fea.truss import distinct
 from betapoint.model.formula import Response
 from betapoint.model.graph import Graph, Tape
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.requirements import OWN, Side
-from betapoint.problem.structure import Structure
+from betapoint.problem.structure import Parameters, Structure
 
 _BATCH_FLOATS = 1_000_000  # of stiffness matrices at a time: bounds the memory, and the wait for a cancellation
 
@@ -24,6 +25,14 @@ class Evaluation(Rows):
     capacity: Floats
     margin: Floats  # positive where the capacity suffices; NaN where undefined
     partials: Floats  # of the margin by the inputs
+
+
+class Setting(NamedTuple):
+    """What all evaluations at one design share."""
+
+    parameters: Parameters | None
+    meter: Meter
+    method: Method | None
 
 
 class _Expression(NamedTuple):
@@ -56,14 +65,14 @@ class Evaluator:
         self.elastic = ((self._wanted[..., 0] >= 0) & (self._wanted[..., 0] <= Kind.FORCE)).any(axis=1)
 
     def inputs_of(self, side: int) -> set[int]:
-        """The inputs that a side can depend on."""
+        """Inputs that a side can depend on, among them all the random ones."""
         expression = self._expressions[self._expression_of[side]]
         inputs = set(expression.inputs.values())
         if self._structure and expression.responses:
-            inputs.update(self._structure.theta.inputs)
+            inputs.update(self._structure.random_inputs)
         return inputs
 
-    def __call__(self, which: Ints, inputs: Floats, knee: Floats, meter: Meter, method: Method | None) -> Evaluation:
+    def __call__(self, which: Ints, inputs: Floats, knee: Floats, setting: Setting) -> Evaluation:
         """Side which[i] at inputs[i].
 
         Where `knee` is zero the margin is capacity − demand. Elsewhere it is asinh(capacity/knee) − asinh(demand/knee).
@@ -72,29 +81,30 @@ class Evaluator:
         """
         size = max(1, _BATCH_FLOATS // (self._structure.band.size + 1)) if self._structure else len(which)
         if len(which) <= size:
-            return self._batch(which, inputs, knee, meter, method)
+            return self._batch(which, inputs, knee, setting)
         first, *rest = (
-            self._batch(which[rows], inputs[rows], knee[rows], meter, method)
+            self._batch(which[rows], inputs[rows], knee[rows], setting)
             for rows in np.split(np.arange(len(which)), range(size, len(which), size))
         )
         return first.join(*rest)
 
-    def _batch(self, which: Ints, inputs: Floats, knee: Floats, meter: Meter, method: Method | None) -> Evaluation:
-        wanted = self._wanted[which]
+    @np.errstate(all="ignore")
+    def _batch(self, which: Ints, inputs: Floats, knee: Floats, setting: Setting) -> Evaluation:
+        wanted, structure, parameters = self._wanted[which], self._structure, setting.parameters
         point, slot = np.nonzero(wanted[..., 0] >= 0)
         responses, by_response = np.zeros((2, *wanted.shape[:2]))
-        with np.errstate(all="ignore"):
-            if self._structure and len(point):
-                theta, realisation = _distinct(self._structure.theta.values(inputs)[point])
-                requests = Requests(realisation, self._combination[which[point]], *wanted[point, slot].T)
-                solution = Solution(self._structure.band, theta, requests)
-                responses[point, slot] = solution.values()
-            result = self._compare(which, inputs, responses, knee, by_response)
-            if self._structure and len(point):
-                by_theta = np.zeros((len(which), theta.shape[1]))
-                np.add.at(by_theta, point, by_response[point, slot, None] * self._structure.sensitivity(solution, method))
-                result.partials[:] += self._structure.theta.chain(inputs, by_theta)
-                meter.add(Calls(factorizations=solution.factorisations))
+        if not (structure and parameters and len(point)):
+            return self._compare(which, inputs, responses, knee, by_response)
+        theta = parameters.values(inputs)[point]
+        firsts, realisation = distinct(theta)  # searches that stand at one point share one analysis
+        requests = Requests(realisation, self._combination[which[point]], *wanted[point, slot].T)
+        solution = Solution(structure.band, theta[firsts], requests)
+        responses[point, slot] = solution.values()
+        result = self._compare(which, inputs, responses, knee, by_response)
+        by_theta = np.zeros((*responses.shape, theta.shape[1]))
+        by_theta[point, slot] = by_response[point, slot, None] * structure.sensitivity(solution, setting.method)
+        result.partials[:] += parameters.chain(inputs, by_theta.sum(axis=1))
+        setting.meter.add(Calls(factorizations=solution.factorisations))
         return result
 
     def _compare(self, which: Ints, inputs: Floats, responses: Floats, knee: Floats, by_response: Floats) -> Evaluation:
@@ -102,7 +112,7 @@ class Evaluator:
         demand, capacity = np.empty((2, len(which)))
         partials = np.zeros(inputs.shape)
         numbers, passes = self._expression_of[which], []
-        for number in np.unique(numbers):
+        for number in set(numbers.tolist()):
             rows, expression = np.flatnonzero(numbers == number), self._expressions[number]
             leaves = {leaf: inputs[rows, column] for leaf, column in expression.inputs.items()}
             leaves |= {leaf: responses[rows, slot] for slot, leaf in enumerate(expression.responses)}
@@ -124,12 +134,3 @@ class Evaluator:
 def _expression(tape: Tape) -> _Expression:
     responses = {leaf: key for leaf, key in tape.leaves.items() if isinstance(key, Response)}
     return _Expression(tape, {leaf: key for leaf, key in tape.leaves.items() if leaf not in responses}, responses)
-
-
-def _distinct(rows: Floats) -> tuple[Floats, Ints]:
-    """The distinct rows, and each row's place among them. Searches that stand at one point share one analysis."""
-    places: dict[bytes, int] = {}
-    place = np.array([places.setdefault(row.tobytes(), len(places)) for row in rows])
-    distinct = np.empty((len(places), rows.shape[1]))
-    distinct[place] = rows
-    return distinct, place

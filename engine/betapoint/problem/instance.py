@@ -8,7 +8,7 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
-from betapoint.problem.evaluator import Evaluation, Evaluator
+from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.problem import Items, Problem
 from betapoint.rel.limit_states import Linearisation
@@ -33,16 +33,22 @@ class Instance:
         self.problem = problem
         self.design = design
         self.meter = meter
-        self._method = method
         self.joint = problem.randomness.at(design)
         self.means = self.joint.inputs(self.joint.means[None])
+        parameters = problem.structure.parameters(design) if problem.structure else None
+        self.theta = parameters.values(self.means) if parameters else np.zeros((1, 0))  # at the means
         if problem.structure:
-            problem.structure.check(self.means)
+            problem.structure.check(self.theta)
+        self._setting = Setting(parameters, meter, method)
         self._knee = self._knees(problem.limit_states)
 
     @property
     def horizon(self) -> Floats:
         return self.problem.horizon
+
+    @property
+    def series(self) -> Ints:
+        return self.problem.limit_states.owner
 
     @property
     def cheap(self) -> Mask:
@@ -55,7 +61,7 @@ class Instance:
     def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
         x, slope = self.joint.physical(u)
         evaluate = self.problem.limit_states.evaluate
-        result = evaluate(which, self.joint.inputs(x), self._knee[which], self.meter, self._method)
+        result = evaluate(which, self.joint.inputs(x), self._knee[which], self._setting)
         self.meter.add(Calls(verification=len(which)) if verifying else Calls(len(which), len(which)))
         gradient = self.joint.by_u(result.partials[:, len(self.design) :], slope)
         return Linearisation(which, u, result.margin, gradient, result.partials)
@@ -92,7 +98,7 @@ class Instance:
             return AtMeans(result.demand, result.capacity, result.margin, self.joint.by_design_at_means(result.partials))
 
     def _evaluate_at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> Evaluation:
-        return evaluate(which, self.means.repeat(len(which), axis=0), knee, self.meter, self._method)
+        return evaluate(which, self.means.repeat(len(which), axis=0), knee, self._setting)
 
     def _knees(self, items: Items) -> Floats:
         knee = np.zeros(len(items.sides))

@@ -9,12 +9,33 @@ from betapoint.fea.responses import Kind, Requests, Solution
 from betapoint.fea.sensitivity import Sensitivity
 from betapoint.fea.stability import free_motion
 from betapoint.fea.stiffness import Band
-from betapoint.fea.truss import Field, ParametricTruss, Realisations
+from betapoint.fea.truss import Field, ParametricTruss
 from betapoint.model.errors import InputError
 from betapoint.model.formula import NODE_RESPONSES, Quantity, Response
 from betapoint.model.graph import Level
 from betapoint.model.project import Truss
 from betapoint.model.symbols import Formulas, Symbols
+
+
+class Parameters:
+    """θ at one design, as a function of the inputs. What depends on the design alone is worked out once."""
+
+    def __init__(self, design: Floats, designed: Formulas, random: Formulas, is_random: Mask) -> None:
+        self._random, self._is_random = random, is_random
+        self._values = np.zeros(len(is_random))
+        self._values[~is_random] = designed.values(design[None])[0]
+        self._jacobian = designed.chain(design[None], np.eye(np.count_nonzero(~is_random)))
+
+    def values(self, inputs: Floats) -> Floats:
+        theta = self._values[None].repeat(len(inputs), axis=0)
+        theta[:, self._is_random] = self._random.values(inputs)
+        return theta
+
+    def chain(self, inputs: Floats, by_theta: Floats) -> Floats:
+        """Derivatives by θ, as derivatives by the inputs."""
+        partials = self._random.chain(inputs, by_theta[:, self._is_random])
+        partials[:, : self._jacobian.shape[1]] += by_theta[:, ~self._is_random] @ self._jacobian
+        return partials
 
 
 class Structure:
@@ -25,7 +46,11 @@ class Structure:
         self.member_index = {number: index for index, number in enumerate(source.members)}
         self._parameters: dict[int, int] = {}  # graph node → index in θ
         self.truss = self._bind()
-        self.theta = Formulas(symbols.graph, list(self._parameters))
+        nodes = np.array(list(self._parameters), dtype=np.intp)
+        self._is_random = np.array([symbols.graph.nodes[node].level == Level.RANDOM for node in nodes], dtype=bool)
+        self._random = Formulas(symbols.graph, nodes[self._is_random].tolist())
+        self._designed = Formulas(symbols.graph, nodes[~self._is_random].tolist())
+        self.random_inputs = self._random.inputs
         self.band = Band(self.truss)
         self.sensitivity = Sensitivity(self.truss)
         self._stable: Floats | None = None  # the last directions found sound; most designs share them
@@ -51,21 +76,21 @@ class Structure:
         used = np.unique(np.concatenate([field.parameters[field.varying] for field in fields]))
         return Formulas(self._symbols.graph, nodes[used].tolist()).inputs
 
-    def realise(self, inputs: Floats) -> Realisations:
-        return self.truss.realise(self.theta.values(inputs))
+    def parameters(self, design: Floats) -> Parameters:
+        return Parameters(design, self._designed, self._random, self._is_random)
 
-    def solve(self, inputs: Floats) -> Solution:
+    def solve(self, theta: Floats) -> Solution:
         """Every combination at one point, in their order."""
         count = len(self.truss.acting)
         zeros = np.zeros(count, dtype=np.intp)
-        solution = Solution(self.band, self.theta.values(inputs), Requests(zeros, np.arange(count), zeros, zeros))
+        solution = Solution(self.band, theta, Requests(zeros, np.arange(count), zeros, zeros))
         if not np.isfinite(solution.deformation.displacement).all():
             raise InputError("truss", "its stiffnesses differ by too many orders of magnitude to be solved accurately")
         return solution
 
-    def check(self, inputs: Floats) -> None:
+    def check(self, theta: Floats) -> None:
         """Refuses, by name, whatever keeps the truss at one point from being solved."""
-        real, source = self.realise(inputs), self.source
+        real, source = self.truss.realise(theta), self.source
         members, nodes = list(source.members), list(source.nodes)
         if (index := _first(~np.isfinite(real.coordinates))) is not None:
             raise InputError(f"truss.nodes, node {nodes[index // self.truss.dimension]}", "a coordinate is undefined")

@@ -8,6 +8,7 @@ from betapoint.rel.search import generic_direction
 
 _FORMULA_STARTS = 24
 _MODEL_STARTS = 3
+_PLANE_ERROR = 1.2  # how many times too far a tangent plane on an axis may put the surface
 _DIFFERENCE = 1e-4
 _FLAT = 1e-3  # curvature of the distance along the surface that counts as none
 _UNSEEN = 1e-3  # share of the probe that a direction of negative curvature could have and still be missed
@@ -47,25 +48,37 @@ def _tangential(vectors: Floats, normal: Floats) -> Floats:
     return vectors - dot(vectors, normal)[:, None] * normal
 
 
+def relevant_radius(model: LimitStates, answers: DesignPoints) -> Floats:
+    """For each limit state, the distance within which a design point would change its series' index."""
+    beta = np.where(answers.answered, answers.beta, model.horizon)
+    lowest = np.full(len(beta), np.inf)
+    np.minimum.at(lowest, model.series, beta)
+    return np.where(answers.sign > 0, np.maximum(lowest[model.series], 0), np.abs(beta))
+
+
 def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation) -> tuple[Ints, Linearisation]:
-    """Starts on the axes, as far out as each limit state's answer: another variable may fail it sooner on its own.
+    """Starts on the axes, as far out as the answer so far: another variable may bring failure sooner on its own.
 
     A formula is tried on every half-axis. A structure is tried along the few variables that, by the slope at the
-    origin and the weight of their tails, could do most harm, except one that already dominates the point.
+    origin and the weight of their tails, could do most harm, except one that already dominates the point; and a
+    search follows only if the tangent plane there comes near enough to matter.
     """
-    size = points.u.shape[1]
-    radius = np.clip(np.nan_to_num(np.abs(points.beta), nan=4.0), 1, 12)
+    size, cheap = points.u.shape[1], model.cheap
+    radius = np.clip(relevant_radius(model, points), 1, 12)
     axes = np.vstack([-np.eye(size), np.eye(size)])
     harm = np.nan_to_num(-points.sign[:, None] * origin.gradient @ axes.T, posinf=0) * model.tails.ravel()
     wanted = (harm > 0.25 * harm.max(axis=1, keepdims=True, initial=0)) & (_rank(-harm) < _MODEL_STARTS)
     wanted &= points.u @ axes.T < 0.8 * norm(points.u)[:, None]
-    # Without any slope at the origin there is nothing to choose by.
-    wanted |= (model.cheap[points.which] | np.isnan(origin.gradient).any(axis=1))[:, None]
-    rows, axis = np.nonzero(wanted & ~np.isnan(origin.g)[:, None])
-    starts = model.linearise(points.which[rows], radius[rows, None] * axes[axis], verifying=True)
+    blind = cheap | ~(norm(origin.gradient) > 0) | ~points.answered  # nothing to choose by, or no need to choose
+    rows, axis = np.nonzero((wanted | blind[:, None]) & ~np.isnan(origin.g)[:, None])
+    starts = model.linearise(rows, radius[rows, None] * axes[axis], verifying=True)
+
+    with np.errstate(all="ignore"):
+        plane = points.sign[rows] * (starts.g - dot(starts.gradient, starts.u)) / norm(starts.gradient)
+    promising = blind[rows] | ~(plane > _PLANE_ERROR * (radius[rows] + 1))
     margin = np.full(wanted.shape, np.inf)
     margin[rows, axis] = np.nan_to_num(points.sign[rows] * starts.g, nan=np.inf)
-    keep = (_rank(margin) < _FORMULA_STARTS)[rows, axis] & ~np.isnan(starts.g)
+    keep = promising & (_rank(margin) < _FORMULA_STARTS)[rows, axis] & ~np.isnan(starts.g)
     return rows[keep], starts.take(keep)
 
 

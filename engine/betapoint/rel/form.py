@@ -10,9 +10,9 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.rel.corner import search_corner
-from betapoint.rel.doubts import axis_starts, saddle_starts
+from betapoint.rel.doubts import axis_starts, relevant_radius, saddle_starts
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
-from betapoint.rel.search import search
+from betapoint.rel.search import Doubt, search
 
 EPSILON = 1e-3  # the convergence parameter of Stocki, Siemaszko and Kleiber's standard approach
 
@@ -70,8 +70,8 @@ def _rescue(model: LimitStates, failed: DesignPoints, *, verifying: bool) -> Des
         start = one.u[0]
         if np.isfinite(one.crossing).all():
             surface = _first_crossing(model, one, verifying)
-            known = np.full(one.u.shape, np.inf) if verifying else None
-            again = search(model, surface, one.sign, one.scale, EPSILON, known=known)
+            doubt = Doubt(np.full(one.u.shape, np.inf), np.full(1, np.inf)) if verifying else None
+            again = search(model, surface, one.sign, one.scale, EPSILON, doubt=doubt)
             again = replace(again, crossing=surface.u if norm(surface.u) < norm(again.crossing) else again.crossing)
             if again.found[0] and not _contradicted(again, norm(again.crossing), EPSILON)[0]:
                 results.append(again)
@@ -93,16 +93,20 @@ def _first_crossing(model: LimitStates, one: DesignPoints, verifying: bool) -> L
 
 def _challenge(model: LimitStates, points: DesignPoints, doubted: DesignPoints, starts: Linearisation) -> DesignPoints:
     """Adds the searches from a start for each doubted row. Those that fail still tell of crossings."""
-    known = np.where(doubted.answered[:, None], doubted.u, np.inf)
-    return points.join(search(model, starts, doubted.sign, doubted.scale, EPSILON, known=known))
+    radius = relevant_radius(model, points.take(points.nearest()))[doubted.which]
+    doubt = Doubt(np.where(doubted.answered[:, None], doubted.u, np.inf), radius)
+    return points.join(search(model, starts, doubted.sign, doubted.scale, EPSILON, doubt=doubt))
 
 
 def _leave_saddles(model: LimitStates, points: DesignPoints) -> DesignPoints:
     tested = np.zeros(0, dtype=np.intp)
     for _ in range(points.u.shape[1]):  # each escape can break one more symmetry
-        rows = np.setdiff1d(points.nearest(), tested)
-        tested = np.append(tested, rows)
-        doubted = points.take(rows[points.outcome[rows] == Outcome.FOUND])
+        rows = points.nearest()
+        answers = points.take(rows)
+        relevant = np.abs(answers.beta) < relevant_radius(model, answers) + _RIVALRY
+        untested = (answers.outcome == Outcome.FOUND) & relevant & ~np.isin(rows, tested)
+        tested = np.append(tested, rows[untested])
+        doubted = answers.take(untested)
         saddles, starts = saddle_starts(model, doubted)
         if not len(saddles):
             break

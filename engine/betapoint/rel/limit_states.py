@@ -26,6 +26,10 @@ class LimitStates(Protocol):
         """For each limit state, the distance from the origin within which a design point is sought."""
 
     @property
+    def series(self) -> Ints:
+        """For each limit state, the number of its series: of one series, only the lowest index is wanted."""
+
+    @property
     def cheap(self) -> Mask:
         """For each limit state, whether it is a plain formula, on which many starts cost little."""
 

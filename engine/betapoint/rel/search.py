@@ -14,9 +14,17 @@ from betapoint.arrays import Floats, Ints, Mask, Rows, dot, norm
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
 
 _MAX_EVALUATIONS = 80
-_LONGEST_STEP = 4.0  # or |u|, if greater; under a heavy-tailed load a full first step overshoots several times
+_FIRST_REACH = 5.0  # under a heavy-tailed load a full first step overshoots several times
 _SHORTEST_STEP = 1e-8
 _HESSIAN_FLOATS = 10_000_000  # searches run in groups whose Hessians fit in this
+
+
+@dataclass(frozen=True)
+class Doubt(Rows):
+    """Marks searches that only test an answer. They give up, as failed, once they cannot improve on it."""
+
+    known: Floats  # the answer's point; ∞ if there is none
+    radius: Floats  # a design point much farther out than this is of no interest
 
 
 def search(
@@ -26,18 +34,17 @@ def search(
     scale: Floats,
     epsilon: float,
     *,
-    known: Floats | None = None,
+    doubt: Doubt | None = None,
 ) -> DesignPoints:
     """One search from each row of `start`. `sign` and `scale` are those of `DesignPoints`.
 
     A search has converged when its next step and the distance to the surface are within ε and |g| ≤ ε × scale.
-    Searches that only doubt a `known` point give up, as failed, once they head for it.
     """
     size = max(1, _HESSIAN_FLOATS // max(1, start.u.shape[1]) ** 2)
     groups = np.split(np.arange(len(start)), range(size, len(start), size))
     with np.errstate(all="ignore"):
         first, *rest = (
-            _run(model, start.take(rows), sign[rows], scale[rows], epsilon, None if known is None else known[rows])
+            _run(model, start.take(rows), sign[rows], scale[rows], epsilon, None if doubt is None else doubt.take(rows))
             for rows in groups
         )
     return first.join(*rest)
@@ -52,7 +59,7 @@ class _Searches(Rows):
     scale: Floats
     horizon: Floats
     inverse_hessian: Floats  # of the Lagrangian
-    fraction: Floats  # of the planned step, cut back by the line search
+    reach: Floats  # the longest step to try; the line search cuts it, and success lets it grow
     rebuffed: Mask  # a trial has been rejected
     walled: Mask  # the last rejected trial was undefined
     crossing: Floats
@@ -72,7 +79,7 @@ class _Plan(Rows):
 
 
 def _run(
-    model: LimitStates, here: Linearisation, sign: Floats, scale: Floats, epsilon: float, known: Floats | None
+    model: LimitStates, here: Linearisation, sign: Floats, scale: Floats, epsilon: float, doubt: Doubt | None
 ) -> DesignPoints:
     count, size = here.u.shape
     live = _Searches(
@@ -81,19 +88,19 @@ def _run(
         scale,
         model.horizon[here.which],
         np.tile(np.eye(size), (count, 1, 1)),
-        np.ones(count),
+        np.full(count, _FIRST_REACH),
         *np.zeros((2, count), dtype=bool),
         _nearer_crossing(np.full((count, size), np.inf), here, sign),
     )
     ended: list[tuple[Ints, DesignPoints]] = []
     for evaluation in range(_MAX_EVALUATIONS + 1):
         plan = _plan(live, here)
-        move = _capped(here.u, plan.step) * live.fraction[:, None]
+        move = plan.step * np.minimum(1, live.reach / norm(plan.step))[:, None]
         outcome, beta = _judge(live, here, plan, epsilon)
         stuck = np.isnan(here.g) | ~(norm(move) > _SHORTEST_STEP) | (evaluation == _MAX_EVALUATIONS)
         blocked = stuck & live.walled & np.isinf(live.crossing).all(axis=1)
-        if known is not None:
-            stuck |= norm(here.u + plan.step - known[live.row]) < 0.1 * norm(known[live.row])
+        if doubt is not None:
+            stuck |= _futile(doubt.take(live.row), here, plan, evaluation)
         outcome = np.where((outcome < 0) & stuck, np.where(blocked, Outcome.BLOCKED, Outcome.FAILED), outcome)
         if (done := outcome >= 0).any() or not count:
             points = DesignPoints(
@@ -103,10 +110,17 @@ def _run(
             if done.all():
                 break
             live, here, plan, move = live.take(~done), here.take(~done), plan.take(~done), move[~done]
-        trial = model.linearise(here.which, here.u + move, verifying=known is not None)
-        live, here = _advance(live, here, plan, trial)
+        trial = model.linearise(here.which, _bent(here, plan, move), verifying=doubt is not None)
+        live, here = _advance(live, here, plan, move, trial)
     rows, (first, *rest) = zip(*ended, strict=True)
     return first.join(*rest).take(np.argsort(np.concatenate(rows)))
+
+
+def _futile(doubt: Doubt, here: Linearisation, plan: _Plan, evaluation: int) -> Mask:
+    homing = norm(here.u + plan.step - doubt.known) < 0.1 * norm(doubt.known)
+    distance = np.minimum(norm(here.u), np.abs(plan.distance - dot(plan.normal, here.u)))
+    # From its third step on, a search slides down the surface, and its distance has little left to lose.
+    return homing | ((evaluation >= 3) & (distance - 0.3 * norm(plan.step) > doubt.radius + 0.5))
 
 
 def _crossed(g: Floats, sign: Floats) -> Mask:
@@ -118,8 +132,17 @@ def _nearer_crossing(crossing: Floats, points: Linearisation, sign: Floats) -> F
     return np.where(nearer[:, None], points.u, crossing)
 
 
-def _capped(u: Floats, step: Floats) -> Floats:
-    return step * np.minimum(1, np.maximum(_LONGEST_STEP, norm(u)) / norm(step))[:, None]
+def _bent(here: Linearisation, plan: _Plan, move: Floats) -> Floats:
+    """The trial point, moved back to the surface by the curvature that has been learnt.
+
+    Two heavy-tailed loads make a surface that follows the sphere for a long way, and straight steps only creep there.
+    With the Hessian B = I + λ∇²g/|∇g|, a move m changes g/|∇g| by m·(B − I)m / 2λ more than the tangent plane says.
+    """
+    squared = dot(move, move)
+    m_b_m = -dot(here.u + plan.multiplier[:, None] * plan.normal, plan.step) * squared / dot(plan.step, plan.step)
+    excess = (m_b_m - squared) / (2 * plan.multiplier)
+    gliding = ~plan.outside & (np.abs(plan.distance) < 0.2 * np.sqrt(squared)) & (excess**2 < 0.25 * squared)
+    return here.u + move - np.where(gliding[:, None], excess[:, None] * plan.normal, 0.0)
 
 
 def _plan(live: _Searches, here: Linearisation) -> _Plan:
@@ -184,32 +207,32 @@ def _judge(live: _Searches, here: Linearisation, plan: _Plan, epsilon: float) ->
 
 
 def _advance(
-    live: _Searches, here: Linearisation, plan: _Plan, trial: Linearisation
+    live: _Searches, here: Linearisation, plan: _Plan, move: Floats, trial: Linearisation
 ) -> tuple[_Searches, Linearisation]:
     """Accepts each trial that lowers its merit function, and cuts the step of the others."""
-    move = trial.u - here.u
+    length = norm(move)
     distance, predicted = trial.g / plan.slope, plan.distance + dot(plan.normal, move)
-    growth = dot(here.u, move) + 0.5 * dot(move, move)  # of ½|u|²
+    growth = 0.5 * dot(trial.u - here.u, trial.u + here.u)  # of ½|u|²
 
     weight = 2 * np.maximum(np.abs(plan.multiplier), norm(here.u))
     to_surface = growth + weight * (np.abs(distance) - np.abs(plan.distance))
     promised = dot(here.u, move) + weight * (np.abs(predicted) - np.abs(plan.distance))
     to_horizon = live.sign * (distance - plan.distance), live.sign * (predicted - plan.distance)
     change, promised = np.where(plan.outside, to_horizon, (to_surface, promised))
-    # Near the end a good step leaves a curved surface slightly and the merit rises; the Lagrangian is not fooled.
-    closing = ~plan.outside & (live.fraction == 1) & (norm(move) < 0.3) & (np.abs(distance) < 0.1 * norm(move))
-    closing &= growth + plan.multiplier * (distance - plan.distance) < 0
+    # A good step along a curved surface leaves it slightly and the merit rises; the augmented Lagrangian still falls.
+    closing = ~plan.outside & (np.abs(distance) < 0.1 * np.minimum(length, 1))
+    closing &= growth + (plan.multiplier + distance + plan.distance) * (distance - plan.distance) < 0
     level = plan.outside & (trial.g == here.g)  # a bounded variable has reached its end, to rounding
     undefined = np.isnan(trial.g)
     accepted = ((change <= 1e-4 * np.minimum(promised, 0)) | closing | level | plan.flat) & ~undefined
 
     # The minimum of the parabola through the merit's value, slope and new value.
-    cut = np.clip(np.nan_to_num(0.5 * promised / (promised - change), nan=0.5), 0.1, 0.5)
-    learns = accepted & ~plan.flat & (norm(move) < 1 + 0.1 * norm(here.u))
+    cut = np.maximum(np.fmin(0.5 * promised / (promised - change), 0.5), 0.1)
+    learns = accepted & ~plan.flat & (length < 1 + 0.4 * norm(here.u))
     live = replace(
         live,
         inverse_hessian=_updated(live.inverse_hessian, here, plan, trial, learns),
-        fraction=np.where(accepted, 1.0, cut * live.fraction),
+        reach=np.where(accepted, np.maximum(np.minimum(live.reach, _FIRST_REACH), 2.5 * length), cut * length),
         rebuffed=live.rebuffed | ~accepted,
         walled=np.where(accepted, live.walled, undefined),
         crossing=_nearer_crossing(live.crossing, trial, live.sign),
@@ -227,6 +250,8 @@ def _updated(inverse: Floats, here: Linearisation, plan: _Plan, trial: Linearisa
     normal = np.where(plan.outside[:, None], 0.0, plan.normal)
     s_along = s - dot(s, normal)[:, None] * normal
     learns = learns & (norm(s_along) > 0.3 * norm(s))
+    if not learns.any():
+        return inverse
     y = s + bend
     # Damping keeps H positive definite where the surface curves towards the origin more than the sphere does.
     lift = np.maximum(0, 0.2 * dot(s, s) / np.einsum("pi,pij,pj->p", s, inverse, s) - dot(s, y) / dot(s, s))

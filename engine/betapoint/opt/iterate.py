@@ -1,0 +1,89 @@
+"""One design as the optimiser sees it: a cost, and rows c(d) ≥ 0 or c(d) = 0 with their gradients."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from betapoint.arrays import Floats, Mask, Rows, norm
+from betapoint.problem.instance import Instance
+from betapoint.problem.results import Assessment, assess, sizes
+from betapoint.rel.limit_states import DesignPoints
+
+BETA_UNIT = 10.0  # a shortfall of this much in β weighs like a constraint that is violated by 100 %
+_CLEARANCE = 2e-5  # g = 0 is failure, so a limit state without scatter is kept this far, relatively, from it
+
+
+@dataclass(frozen=True)
+class Conditions(Rows):
+    value: Floats  # +∞ where a row says nothing at this design; NaN where it is unknown
+    gradient: Floats
+    unit: Floats  # what a violation is relative to
+    equality: Mask
+
+    @property
+    def shortfall(self) -> Floats:
+        return np.where(self.equality, np.abs(self.value), np.maximum(0, -self.value))
+
+
+@dataclass(frozen=True)
+class Iterate:
+    assessment: Assessment
+    cost_gradient: Floats
+    points: DesignPoints
+    conditions: Conditions  # a row for each of the points, then one for each side of a constraint
+    epsilon: float  # of the searches
+
+    @property
+    def design(self) -> Floats:
+        return self.assessment.design
+
+    @property
+    def cost(self) -> float:
+        return self.assessment.cost or 0.0
+
+    @property
+    def violation(self) -> float:
+        return float((self.conditions.shortfall / self.conditions.unit).max(initial=0))
+
+
+def iterate(instance: Instance, points: DesignPoints, epsilon: float) -> Iterate:
+    """Every side and every known design point is a row of its own, since the lowest of them has kinks."""
+    dbeta = instance.dbeta(points)
+    items, values = instance.problem.constraints, instance.constraints
+    deterministic = Conditions(
+        values.margin,
+        values.gradient,
+        np.where(items.labelled, 1.0, sizes(values, instance.design)),
+        np.array([side.equality for side in items.sides], dtype=bool),
+    )
+    conditions = _reliability(instance, points, dbeta).join(deterministic)
+    cost_gradient = instance.cost[1] if instance.cost else np.zeros(len(instance.design))
+    return Iterate(assess(instance, points, dbeta), cost_gradient, points, conditions, epsilon)
+
+
+def _reliability(instance: Instance, points: DesignPoints, dbeta: Floats) -> Conditions:
+    problem = instance.problem
+    target, certain = problem.targets[points.which], problem.certain[points.which]
+    value, gradient, unit = points.beta - target, dbeta.copy(), np.full(len(points), BETA_UNIT)
+
+    # A search that got lost far beyond the target does not stop the run; the final check has the last word on it.
+    clear = np.minimum(norm(points.u), norm(points.crossing))
+    silent = ~points.found & (points.sign > 0) & (points.answered | (clear > target + 1))
+    # Where the origin fails, only the nearest safe point counts.
+    silent |= (points.sign < 0) & ~np.isin(np.arange(len(points)), points.nearest())
+    silent = (silent & ~certain) | np.isnan(target)
+
+    # Where it fails with no safe point in reach there is no index, but the origin's tangent plane shows the way out.
+    if len(lost := np.flatnonzero(~points.found & (points.sign < 0) & ~silent & ~certain)):
+        origin = instance.linearise(points.which[lost], np.zeros(points.u[lost].shape))
+        with np.errstate(all="ignore"):
+            value[lost] = origin.g / norm(origin.gradient) - problem.horizon[origin.which] - target[lost]
+        gradient[lost] = instance.dbeta(origin)
+
+    if len(plain := np.flatnonzero(certain & ~silent)):
+        values = instance.limit_states_at_means(points.which[plain])
+        unit[plain] = np.where(problem.limit_states.labelled[points.which[plain]], 1.0, sizes(values, instance.design))
+        value[plain], gradient[plain] = values.margin - _CLEARANCE * unit[plain], values.gradient
+
+    value[silent], gradient[silent] = np.inf, 0.0
+    return Conditions(value, gradient, unit, np.zeros(len(points), dtype=bool))

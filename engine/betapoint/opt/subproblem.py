@@ -1,0 +1,101 @@
+"""The quadratic subproblems of SQP, in the optimiser's coordinates. daqp solves them."""
+
+from dataclasses import dataclass
+
+import daqp
+import numpy as np
+
+from betapoint.arrays import Floats, Mask, norm
+
+_EQUALITY = 5  # daqp's code for the sense of a row
+
+
+@dataclass(frozen=True)
+class LinearModel:
+    """The cost's gradient and the rows value + jacobian p ≥ 0 (or = 0), for a step lower ≤ p ≤ upper."""
+
+    gradient: Floats
+    value: Floats
+    jacobian: Floats
+    equality: Mask
+    lower: Floats
+    upper: Floats
+
+    @property
+    def usable(self) -> bool:
+        known = np.isfinite(self.value) | (self.value == np.inf)
+        return bool(known.all() and np.isfinite(self.jacobian).all() and np.isfinite(self.gradient).all())
+
+    @property
+    def reachable(self) -> Mask:
+        """The rows that some allowed step could violate."""
+        worst = self.value + np.minimum(self.jacobian * self.lower, self.jacobian * self.upper).sum(axis=1)
+        return self.equality | (worst < 0)
+
+    def shortfall(self, step: Floats) -> Floats:
+        value = self.value + self.jacobian @ step
+        return np.where(self.equality, np.abs(value), np.maximum(0, -value))
+
+
+def improve(model: LinearModel, hessian: Floats) -> tuple[Floats, Floats] | None:
+    """The step that minimises the quadratic cost and the rows' multipliers; None if no step meets every row."""
+    rows = np.flatnonzero(model.reachable)
+    length = norm(model.jacobian[rows])
+    if (np.abs(model.value[rows]) > 1e-9 + length * norm(model.upper - model.lower)).any():
+        return None
+    rows, length = rows[length > 0], length[length > 0]
+    size = np.trace(hessian) / len(hessian)
+    solved = _solve(
+        hessian / size,
+        model.gradient / size,
+        (model.lower, model.upper),
+        model.jacobian[rows] / length[:, None],
+        -model.value[rows] / length,
+        model.equality[rows],
+    )
+    if solved is None:
+        return None
+    multipliers = np.zeros(len(model.value))
+    multipliers[rows] = solved[1] * size / length
+    return solved[0], multipliers
+
+
+def restore(model: LinearModel) -> Floats:
+    """The relaxed subproblem: a short step that minimises the squares of the violations, and adds none."""
+    count = len(model.gradient)
+    shortfall = model.shortfall(np.zeros(count))
+    rows = np.flatnonzero(model.reachable)
+    relaxed = np.flatnonzero((shortfall > 0)[rows] | model.equality[rows])
+    total = norm(shortfall)
+    if not total > 0:
+        return np.zeros(count)
+    matrix = np.hstack([model.jacobian[rows], total * np.eye(len(rows))[:, relaxed]])
+    length = np.maximum(norm(matrix), 1e-300)
+    free = np.full(len(relaxed), np.inf)
+    solved = _solve(
+        np.diag([*np.full(count, 1e-5), *np.ones(len(relaxed))]),
+        np.zeros(matrix.shape[1]),
+        (np.append(model.lower, -free), np.append(model.upper, free)),
+        matrix / length[:, None],
+        -model.value[rows] / length,
+        model.equality[rows],
+    )
+    return np.zeros(count) if solved is None else solved[0][:count]
+
+
+def _solve(
+    hessian: Floats, gradient: Floats, box: tuple[Floats, Floats], matrix: Floats, least: Floats, equality: Mask
+) -> tuple[Floats, Floats] | None:
+    lower, upper = box
+    solution, _, status, info = daqp.solve(
+        np.ascontiguousarray(hessian),
+        gradient,
+        np.ascontiguousarray(matrix),
+        np.concatenate([upper, np.where(equality, least, np.inf)]),
+        np.concatenate([lower, least]),
+        np.concatenate([np.zeros(len(lower)), _EQUALITY * equality]).astype(np.intc),
+        primal_tol=1e-10,
+    )
+    if status <= 0 or not np.isfinite(solution).all():
+        return None
+    return np.clip(solution, lower, upper), -info["lam"][len(lower) :]
