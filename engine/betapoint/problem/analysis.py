@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError
+from betapoint.model.project import Truss
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
@@ -13,6 +14,7 @@ from betapoint.rel import form
 
 def check(problem: Problem) -> None:
     """Raises for any bad input that shows at the starting design."""
+    problem.design.check_start()
     instance = Instance(problem, problem.design.start, Meter())
     if problem.structure:
         problem.structure.solve(instance.theta)
@@ -27,6 +29,7 @@ def analyse(problem: Problem, meter: Meter) -> Assessment:
 
 @dataclass(frozen=True)
 class Statics:
+    truss: Truss
     volume: float
     displacements: Floats  # (combinations, nodes, axes)
     stresses: Floats  # (combinations, members)
@@ -38,4 +41,4 @@ def statics(problem: Problem) -> Statics:
     solution = problem.structure.solve(Instance(problem, problem.design.start, Meter()).theta)
     real = solution.realisations
     displacements = solution.deformation.displacement.reshape(-1, *solution.truss.held.shape)
-    return Statics(float((real.area * real.length).sum()), displacements, solution.stresses())
+    return Statics(problem.structure.source, float((real.area * real.length).sum()), displacements, solution.stresses())

@@ -14,6 +14,7 @@ from betapoint.problem.problem import Items, Problem
 from betapoint.rel.limit_states import Linearisation
 
 _KNEE = 0.2  # of the capacity at the means: above it a margin is logarithmic, below it linear
+_SMALL_TRUSS = 1_000_000  # stiffness entries for one start on every half-axis of every side
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,9 @@ class Instance:
 
     @property
     def cheap(self) -> Mask:
-        return ~self.problem.limit_states.evaluate.elastic
+        elastic, structure = self.problem.limit_states.evaluate.elastic, self.problem.structure
+        starts = 2 * len(self.problem.randomness.axes) * int(elastic.sum())
+        return ~elastic | (structure is None or starts * structure.band.size <= _SMALL_TRUSS)
 
     @property
     def tails(self) -> Floats:

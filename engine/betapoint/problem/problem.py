@@ -1,11 +1,12 @@
 """A project bound to numbers."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from betapoint.arrays import Floats
-from betapoint.model.errors import InputError
+from betapoint.model.errors import InputError, unknown
 from betapoint.model.graph import Tape
 from betapoint.model.project import Project
 from betapoint.model.symbols import Symbols
@@ -35,16 +36,16 @@ class Items:
 class Problem:
     """Construction resolves every name and refuses bad input that does not depend on the design."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, only: Sequence[str] = ()) -> None:
+        """`only` keeps some limit states, named as they are reported or as in the file."""
         self.project = project
         symbols = Symbols(project)
         self.design = design_space(project, symbols)
         self.randomness = Randomness(project, symbols)
         self.structure = structure = Structure(project.truss, symbols) if project.truss else None
-        self.limit_states, self.constraints = (
-            Items(expand(section, getattr(project, section), symbols, structure), symbols, structure)
-            for section in ("limit_states", "constraints")
-        )
+        limit_states = _chosen(expand("limit_states", project.limit_states, symbols, structure), only)
+        self.limit_states = Items(limit_states, symbols, structure)
+        self.constraints = Items(expand("constraints", project.constraints, symbols, structure), symbols, structure)
         self.objective = _objective(project, symbols, structure)
         self._symbols = symbols
 
@@ -76,6 +77,17 @@ class Problem:
     def _mean_inputs(self, name: str) -> set[int]:
         node = self._symbols.node(self.project.random[name].mean or 0.0, name)
         return set(Tape(self._symbols.graph, [node]).leaves.values())
+
+
+def _chosen(items: tuple[Item, ...], only: Sequence[str]) -> tuple[Item, ...]:
+    def names(item: Item) -> set[str]:
+        return {item.name, item.key, item.key + item.name.removeprefix(item.key).partition("@")[0]}
+
+    known = set().union(*map(names, items)) if only else set()
+    for name in only:
+        if name not in known:
+            raise unknown("--only", "limit state", name, sorted(known))
+    return tuple(item for item in items if not only or names(item).intersection(only))
 
 
 def _objective(project: Project, symbols: Symbols, structure: Structure | None) -> Evaluator | None:

@@ -6,9 +6,10 @@ from betapoint.arrays import Floats, Ints, dot, norm
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation
 from betapoint.rel.search import generic_direction
 
-_FORMULA_STARTS = 24
-_MODEL_STARTS = 3
+_CHEAP_STARTS = 24
+_COSTLY_STARTS = 3
 _PLANE_ERROR = 1.2  # how many times too far a tangent plane on an axis may put the surface
+_HEAVY = 2.0
 _DIFFERENCE = 1e-4
 _FLAT = 1e-3  # curvature of the distance along the surface that counts as none
 _UNSEEN = 1e-3  # share of the probe that a direction of negative curvature could have and still be missed
@@ -59,7 +60,7 @@ def relevant_radius(model: LimitStates, answers: DesignPoints) -> Floats:
 def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation) -> tuple[Ints, Linearisation]:
     """Starts on the axes, as far out as the answer so far: another variable may bring failure sooner on its own.
 
-    A formula is tried on every half-axis. A structure is tried along the few variables that, by the slope at the
+    A cheap model is tried on every half-axis. Any other is tried along the few variables that, by the slope at the
     origin and the weight of their tails, could do most harm, except one that already dominates the point; and a
     search follows only if the tangent plane there comes near enough to matter.
     """
@@ -67,7 +68,10 @@ def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation)
     radius = np.clip(relevant_radius(model, points), 1, 12)
     axes = np.vstack([-np.eye(size), np.eye(size)])
     harm = np.nan_to_num(-points.sign[:, None] * origin.gradient @ axes.T, posinf=0) * model.tails.ravel()
-    wanted = (harm > 0.25 * harm.max(axis=1, keepdims=True, initial=0)) & (_rank(-harm) < _MODEL_STARTS)
+    wanted = (harm > 0.25 * harm.max(axis=1, keepdims=True, initial=0)) & (_rank(-harm) < _COSTLY_STARTS)
+    # A heavy-tailed load that helps at the origin can harm elsewhere: in a redundant truss, its effect changes sign.
+    tails = model.tails.reshape(1, -1)
+    wanted |= (tails > _HEAVY) & (_rank(-tails) < _COSTLY_STARTS)
     wanted &= points.u @ axes.T < 0.8 * norm(points.u)[:, None]
     blind = cheap | ~(norm(origin.gradient) > 0) | ~points.answered  # nothing to choose by, or no need to choose
     rows, axis = np.nonzero((wanted | blind[:, None]) & ~np.isnan(origin.g)[:, None])
@@ -78,7 +82,7 @@ def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation)
     promising = blind[rows] | ~(plane > _PLANE_ERROR * (radius[rows] + 1))
     margin = np.full(wanted.shape, np.inf)
     margin[rows, axis] = np.nan_to_num(points.sign[rows] * starts.g, nan=np.inf)
-    keep = promising & (_rank(margin) < _FORMULA_STARTS)[rows, axis] & ~np.isnan(starts.g)
+    keep = promising & (_rank(margin) < _CHEAP_STARTS)[rows, axis] & ~np.isnan(starts.g)
     return rows[keep], starts.take(keep)
 
 

@@ -31,7 +31,7 @@ class LimitStates(Protocol):
 
     @property
     def cheap(self) -> Mask:
-        """For each limit state, whether it is a plain formula, on which many starts cost little."""
+        """For each limit state, whether many starts cost little, as on a formula or a small truss."""
 
     @property
     def tails(self) -> Floats:

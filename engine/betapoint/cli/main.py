@@ -1,0 +1,103 @@
+"""Arguments, exit statuses, and the choice between a command and the window.
+
+The window's worker imports this module again, so it loads nothing heavy at the top.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from betapoint import __version__
+from betapoint.model.errors import InputError, unknown
+from betapoint.shipped import find_project, samples
+
+BAD_INPUT = 2
+STRATEGIES = ("auto", "std", "acp", "roi")
+_COMMANDS = {
+    "check": "validate a project",
+    "fea": "displacements and stresses at the means",
+    "analyze": "the reliability index of every limit state",
+    "optimize": "the cheapest design that meets every target",
+}
+_SPELLINGS = {"analyse": "analyze", "optimise": "optimize"}
+_NO_DISPLAY = """\
+There is no display here, so the workbench cannot open. The command line needs none:
+
+    betapoint optimize jacket
+    betapoint --help"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack the letters of the user's names
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        if words and (words[0].startswith("-") or words[0] in _COMMANDS or words[0] in _SPELLINGS):
+            return _command(_parser().parse_args([_SPELLINGS.get(words[0], words[0]), *words[1:]]))
+        return _window(words)
+    except KeyboardInterrupt:
+        print("\ninterrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # the reader has seen enough; keep Python from flushing into the pipe again at exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="betapoint",
+        usage="betapoint [FILE]\n       betapoint COMMAND FILE [options]",
+        description="Reliability-based design optimisation of structures. Without a command, opens the workbench.",
+        epilog=f"FILE is a project file, or the name of a sample: {', '.join(samples())}.",
+    )
+    parser.add_argument("--version", action="version", version=f"betapoint {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="betapoint")
+    for name, purpose in _COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
+        add = command.add_argument
+        add("file", metavar="FILE", help="a project file, or the name of a sample")
+        add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant or a design variable")
+        add("--json", action="store_true", help="print one JSON object in place of tables")
+        if name == "analyze":
+            add("--method", choices=["form"], default="form")
+            add("--only", action="append", default=[], metavar="NAME", help="analyse just this limit state")
+        if name == "optimize":
+            add("--strategy", choices=STRATEGIES, default="auto")
+            add("--max-iterations", type=_count, metavar="N", help="stop after N iterations")
+    return parser
+
+
+def _count(text: str) -> int:
+    if not (text.isascii() and text.isdigit()):
+        raise argparse.ArgumentTypeError(f"expected a whole number of at least 0, found '{text}'")
+    return int(text)
+
+
+def _command(options: argparse.Namespace) -> int:
+    from betapoint.cli.commands import execute
+
+    try:
+        status = execute(find_project(options.file), options)
+    except InputError as error:
+        print(error.in_file(options.file), file=sys.stderr)
+        return BAD_INPUT
+    sys.stdout.flush()
+    return status
+
+
+def _window(words: list[str]) -> int:
+    path = find_project(words[0]) if words else None
+    if path and (len(words) > 1 or not path.exists()):
+        error = unknown("betapoint", "command" if len(words) > 1 else "command or file", words[0], _COMMANDS)
+        print(error, file=sys.stderr)
+        return BAD_INPUT
+    displays = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform not in ("win32", "darwin") and not any(os.environ.get(name) for name in displays):
+        print(_NO_DISPLAY, file=sys.stderr)
+        return 1
+    from betapoint_workbench.app import launch
+
+    return launch(path)

@@ -1,0 +1,160 @@
+"""Results as readable tables. Our own words are ASCII, so that any console shows them."""
+
+import sys
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from betapoint import wording
+from betapoint.arrays import Floats
+from betapoint.opt.state import State
+from betapoint.problem.analysis import Statics
+from betapoint.problem.meter import Calls
+from betapoint.problem.problem import Problem
+from betapoint.problem.results import Assessment, Reliability
+from betapoint.wording import counted, number
+
+_DETAILED = 3  # with no more limit states than this, each design point is shown
+
+
+def show_summary(problem: Problem) -> None:
+    _title(problem)
+    project = problem.project
+    counts = {
+        "design variable": len(project.design),
+        "random variable": len(project.random),
+        "limit state": len(problem.limit_states.items),
+        "constraint": len(problem.constraints.items),
+    }
+    if project.truss:
+        counts |= {"node": len(project.truss.nodes), "member": len(project.truss.members)}
+    print("Valid:", ", ".join(counted(count, noun) for noun, count in counts.items()))
+
+
+def show_statics(problem: Problem, result: Statics) -> None:
+    _title(problem)
+    truss = result.truss
+    print(f"Volume {number(result.volume, 7)}")
+    for name, displacements, stresses in zip(truss.combinations, result.displacements, result.stresses, strict=True):
+        print(f"\nCombination {name}, at the means")
+        nodes = zip(truss.nodes, _without_noise(displacements), strict=True)
+        _table(["<node", *(f"u{axis}" for axis in truss.axes)], ([str(id), *map(number, q)] for id, q in nodes))
+        members = zip(truss.members.items(), _without_noise(stresses), strict=True)
+        _table(["<member", "<group", "stress"], ([str(id), m.group, number(stress)] for (id, m), stress in members))
+
+
+def show_analysis(problem: Problem, assessment: Assessment, calls: Calls, seconds: float) -> None:
+    _title(problem)
+    if assessment.cost is not None:
+        print(f"Cost {number(assessment.cost, 7)}")
+    _requirements(problem, assessment)
+    if len(assessment.limit_states) <= _DETAILED:
+        for result in assessment.limit_states:
+            _design_point(problem, result)
+    else:
+        print("\nFor a design point and its sensitivities, add --only NAME.")
+    _effort(calls, seconds)
+
+
+def show_iteration(problem: Problem, state: State) -> None:
+    def line(*cells: object) -> None:
+        print("".join(f"{cell!s:>{width}}" for cell, width in zip(cells, (9, 14, 13, 7, 9, 10), strict=True)), flush=True)
+
+    if state.number == 0:
+        _title(problem)
+        print()
+        line("iteration", "cost", "lowest beta", "unmet", "epsilon", "calls")
+    assessment = state.assessment
+    lowest = wording.index(assessment.lowest) if assessment.lowest else "-"
+    epsilon = number(state.iterate.epsilon, 2)
+    line(state.number, number(assessment.cost, 7), lowest, len(assessment.unmet), epsilon, f"{state.calls.values:,}")
+
+
+def show_optimum(problem: Problem, state: State, seconds: float) -> None:
+    space, assessment = problem.design, state.assessment
+    rows = []
+    for i, (name, value) in enumerate(zip(space.names, assessment.design, strict=True)):
+        note = {space.lower[i]: "at lower bound", space.upper[i]: "at upper bound"}.get(value, "")
+        numbers = (number(x, 6) for x in (value, space.start[i], space.lower[i], space.upper[i]))
+        rows.append([name, *numbers, note if space.free[i] else "fixed"])
+    _table(["<design variable", "value", "start", "lower", "upper", "<"], rows)
+    _requirements(problem, assessment)
+    print(f"\n{state.status.capitalize()} after {counted(state.number, 'iteration')}: {state.message}.")
+    print(f"Cost {number(assessment.cost, 7)}")
+    _effort(state.calls, seconds)
+
+
+def _title(problem: Problem) -> None:
+    project = problem.project
+    if heading := " ".join([project.title, f"({project.units})" if project.units else ""]).strip():
+        print(heading)
+
+
+def _requirements(problem: Problem, assessment: Assessment) -> None:
+    _table(
+        ["<limit state", "beta", "target", "pf", "<side", "<largest alpha", "<"],
+        (
+            [
+                result.name,
+                wording.index(result),
+                number(result.target, 4),
+                wording.probability(result),
+                result.side,
+                _leading(problem, result),
+                "" if result.met or not result.converged else "BELOW TARGET",
+            ]
+            for result in assessment.limit_states
+        ),
+    )
+    for result in assessment.limit_states:
+        if not result.converged:
+            print(f"{result.name} has no index: {result.fault}.")
+    _table(
+        ["<constraint", "value", "limit", "margin", "<side", "<"],
+        (
+            [c.name, number(c.value), number(c.limit), f"{c.margin:z.2%}", c.side, "" if c.met else "VIOLATED"]
+            for c in assessment.constraints
+        ),
+    )
+
+
+def _leading(problem: Problem, result: Reliability) -> str:
+    if result.alpha is None:
+        return ""
+    leader = int(np.abs(result.alpha).argmax())
+    return f"{result.alpha[leader]:+.2f} {problem.randomness.names[leader]}"
+
+
+def _design_point(problem: Problem, result: Reliability) -> None:
+    if result.x is None or result.u is None or result.alpha is None or result.dbeta is None:
+        return
+    print(f"\nDesign point of {result.name}")
+    random = zip(problem.randomness.names, result.x, result.u, result.alpha, strict=True)
+    _table(["<random variable", "x", "u", "alpha"], ([n, number(x), f"{u:z.3f}", f"{a:z.3f}"] for n, x, u, a in random))
+    design = zip(problem.design.names, result.dbeta, strict=True)
+    _table(["<design variable", "d beta / d value"], ([name, number(slope, 4)] for name, slope in design))
+
+
+def _effort(calls: Calls, seconds: float) -> None:
+    spent = f"{calls.values:,} values, {calls.gradients:,} gradients, {calls.verification:,} more for verification"
+    print(f"\n{spent}; {seconds:.2f} s")
+
+
+def _without_noise(values: Floats) -> Floats:
+    return np.where(np.abs(values) < 1e-12 * np.abs(values).max(), 0.0, values)
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Nothing if there are no rows. A heading that begins with < is of a column of words, set flush left."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for heading in headings:
+        table.add_column(heading.removeprefix("<"), justify="left" if heading[0] == "<" else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))  # as Text, so that legs[12] is not taken for markup
+    if table.row_count:
+        print()
+        Console(width=None if sys.stdout.isatty() else 200).print(table)
