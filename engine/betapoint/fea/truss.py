@@ -49,7 +49,7 @@ def along(vectors: Floats, direction: Floats) -> Floats:
     return np.einsum("...am,...am->...m", vectors, direction)
 
 
-def distinct(rows: Floats) -> tuple[Ints, Ints]:
+def distinct(rows: Floats | Ints) -> tuple[Ints, Ints]:
     """The first of each set of equal rows, and each row's place among those."""
     firsts: dict[bytes, int] = {}
     first = np.array([firsts.setdefault(row.tobytes(), number) for number, row in enumerate(rows)], dtype=np.intp)

@@ -97,12 +97,14 @@ class Evaluator:
             return self._compare(which, inputs, responses, knee, by_response)
         theta = parameters.values(inputs)[point]
         firsts, realisation = distinct(theta)  # searches that stand at one point share one analysis
-        requests = Requests(realisation, self._combination[which[point]], *wanted[point, slot].T)
-        solution = Solution(structure.band, theta[firsts], requests)
-        responses[point, slot] = solution.values()
+        asked = np.column_stack([realisation, self._combination[which[point]], wanted[point, slot]])
+        needed, request = distinct(asked)  # and the sides of one member share its stress
+        solution = Solution(structure.band, theta[firsts], Requests(*asked[needed].T))
+        responses[point, slot] = solution.values()[request]
         result = self._compare(which, inputs, responses, knee, by_response)
         by_theta = np.zeros((*responses.shape, theta.shape[1]))
-        by_theta[point, slot] = by_response[point, slot, None] * structure.sensitivity(solution, setting.method)
+        derivatives = structure.sensitivity(solution, setting.method)
+        by_theta[point, slot] = by_response[point, slot, None] * derivatives[request]
         result.partials[:] += parameters.chain(inputs, by_theta.sum(axis=1))
         setting.meter.add(Calls(factorizations=solution.factorisations))
         return result

@@ -117,10 +117,12 @@ def _run(
 
 
 def _futile(doubt: Doubt, here: Linearisation, plan: _Plan, evaluation: int) -> Mask:
-    homing = norm(here.u + plan.step - doubt.known) < 0.1 * norm(doubt.known)
+    homeward, length = doubt.known - here.u, norm(plan.step)
+    arriving = norm(plan.step - homeward) < 0.1 * norm(doubt.known)
+    # After two steps a search slides down the surface: towards the known point, or too far out to matter.
     distance = np.minimum(norm(here.u), np.abs(plan.distance - dot(plan.normal, here.u)))
-    # From its third step on, a search slides down the surface, and its distance has little left to lose.
-    return homing | ((evaluation >= 3) & (distance - 0.3 * norm(plan.step) > doubt.radius + 0.5))
+    homing = (dot(plan.step, homeward) > 0.9 * length * norm(homeward)) & (distance > norm(doubt.known))
+    return arriving | ((evaluation >= 2) & (homing | (distance - 0.3 * length > doubt.radius + 0.5)))
 
 
 def _crossed(g: Floats, sign: Floats) -> Mask:
