@@ -62,7 +62,9 @@ def show_analysis(problem: Problem, assessment: Assessment, calls: Calls, second
 
 def show_iteration(problem: Problem, state: State) -> None:
     def line(*cells: object) -> None:
-        print("".join(f"{cell!s:>{width}}" for cell, width in zip(cells, (9, 14, 13, 7, 9, 10), strict=True)), flush=True)
+        print(
+            "".join(f"{cell!s:>{width}}" for cell, width in zip(cells, (9, 14, 13, 7, 9, 10), strict=True)), flush=True
+        )
 
     if state.number == 0:
         _title(problem)

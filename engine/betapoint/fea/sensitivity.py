@@ -61,7 +61,11 @@ class Sensitivity:
                 continue
             by_chord = direction = real.direction[shape, :, member]
             if kind != Kind.LENGTH:  # σ = E (v·Δ) / L², and N = A σ
-                loading, length, modulus = solution.loading[rows], real.length[shape, member], real.modulus[realisation, member]
+                loading, length, modulus = (
+                    solution.loading[rows],
+                    real.length[shape, member],
+                    real.modulus[realisation, member],
+                )
                 elongation = solution.deformation.elongation[loading, member]
                 weight = real.area[realisation, member] if kind == Kind.FORCE else 1.0
                 turn = solution.deformation.relative[loading, :, member] - 2 * elongation[:, None] * direction
@@ -119,7 +123,9 @@ class Sensitivity:
         for loading, realisation in enumerate(solution.realisation[:, None]):
             real = solution.realisations.take(realisation)
             elongation, relative = solution.deformation.elongation[loading], solution.deformation.relative[loading]
-            d_log_size = d_area / real.area + d_modulus / real.modulus - 3 * along(d_chord, real.direction) / real.length
+            d_log_size = (
+                d_area / real.area + d_modulus / real.modulus - 3 * along(d_chord, real.direction) / real.length
+            )
             axial = elongation * d_log_size + along(d_chord, relative) / real.length
             d_end_force = axial[:, None] * real.direction + (elongation / real.length)[:, None] * d_chord
             d_load = d_forces * real.multipliers + real.forces * d_multipliers

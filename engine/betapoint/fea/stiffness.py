@@ -80,7 +80,9 @@ def _width(equations: Ints) -> int:
 
 def cholesky(band: Floats) -> Floats | None:
     """The factor of one assembled matrix, which is overwritten; None if it is not positive definite."""
-    factor, info = dpbtrf(band.T, 1, band.shape[1], 1)  # lower, ldab, overwrite: keywords would cost a tenth of the call
+    factor, info = dpbtrf(
+        band.T, 1, band.shape[1], 1
+    )  # lower, ldab, overwrite: keywords would cost a tenth of the call
     return None if info else factor
 
 

@@ -46,6 +46,7 @@ class Iterate:
         return float((self.conditions.shortfall / self.conditions.unit).max(initial=0))
 
 
+@np.errstate(all="ignore")
 def iterate(instance: Instance, points: DesignPoints, epsilon: float) -> Iterate:
     """Every side and every known design point is a row of its own, since the lowest of them has kinks."""
     dbeta = instance.dbeta(points)
@@ -76,8 +77,7 @@ def _reliability(instance: Instance, points: DesignPoints, dbeta: Floats) -> Con
     # Where it fails with no safe point in reach there is no index, but the origin's tangent plane shows the way out.
     if len(lost := np.flatnonzero(~points.found & (points.sign < 0) & ~silent & ~certain)):
         origin = instance.linearise(points.which[lost], np.zeros(points.u[lost].shape))
-        with np.errstate(all="ignore"):
-            value[lost] = origin.g / norm(origin.gradient) - problem.horizon[origin.which] - target[lost]
+        value[lost] = origin.g / origin.slope - problem.horizon[origin.which] - target[lost]
         gradient[lost] = instance.dbeta(origin)
 
     if len(plain := np.flatnonzero(certain & ~silent)):

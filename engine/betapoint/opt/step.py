@@ -29,7 +29,11 @@ def check_optimisable(problem: Problem) -> None:
         raise InputError("design", "there is no free design variable, so nothing to optimise")
     if project.objective is None:
         raise InputError("objective", "is missing, so there is nothing to minimise")
-    unsupported = [f"objective.{key}" for key in ("budget", "failure_cost", "system_pf") if vars(project.objective)[key] is not None]
+    unsupported = [
+        f"objective.{key}"
+        for key in ("budget", "failure_cost", "system_pf")
+        if vars(project.objective)[key] is not None
+    ]
     unsupported += [f"design.{name}.catalogue" for name, variable in project.design.items() if variable.catalogue]
     if unsupported:
         raise InputError(unsupported[0], "this version can analyse such a project but not optimise it")

@@ -22,7 +22,9 @@ class DesignSpace:
         """Any design may be analysed, but an optimisation must start within the bounds."""
         for name, start, lower, upper, free in zip(*vars(self).values(), strict=True):
             if free and not lower <= start <= upper:
-                raise InputError(f"design.{name}", f"the start, {start:g}, lies outside the bounds [{lower:g}, {upper:g}]")
+                raise InputError(
+                    f"design.{name}", f"the start, {start:g}, lies outside the bounds [{lower:g}, {upper:g}]"
+                )
 
 
 def design_space(project: Project, symbols: Symbols) -> DesignSpace:

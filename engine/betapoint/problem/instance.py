@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, norm
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
 from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
@@ -72,7 +72,7 @@ class Instance:
     def dbeta(self, points: Linearisation) -> Floats:
         """dβ/dd = (dg/dd) / |∇g| at each design point. The point itself moves along the surface, which costs nothing."""
         with np.errstate(all="ignore"):
-            return self.joint.by_design(points.u, points.partials) / norm(points.gradient)[:, None]
+            return self.joint.by_design(points.u, points.partials) / points.slope[:, None]
 
     @cached_property
     def cost(self) -> tuple[float, Floats] | None:
@@ -98,7 +98,9 @@ class Instance:
     def _at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> AtMeans:
         result = self._evaluate_at_means(evaluate, which, knee)
         with np.errstate(all="ignore"):
-            return AtMeans(result.demand, result.capacity, result.margin, self.joint.by_design_at_means(result.partials))
+            return AtMeans(
+                result.demand, result.capacity, result.margin, self.joint.by_design_at_means(result.partials)
+            )
 
     def _evaluate_at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> Evaluation:
         return evaluate(which, self.means.repeat(len(which), axis=0), knee, self._setting)

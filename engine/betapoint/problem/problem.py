@@ -7,7 +7,6 @@ import numpy as np
 
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError, unknown
-from betapoint.model.graph import Tape
 from betapoint.model.project import Project
 from betapoint.model.symbols import Symbols
 from betapoint.problem.design import design_space
@@ -47,7 +46,6 @@ class Problem:
         self.limit_states = Items(limit_states, symbols, structure)
         self.constraints = Items(expand("constraints", project.constraints, symbols, structure), symbols, structure)
         self.objective = _objective(project, symbols, structure)
-        self._symbols = symbols
 
         # For each side of a limit state:
         owners = [self.limit_states.items[owner] for owner in self.limit_states.owner]
@@ -60,23 +58,6 @@ class Problem:
         for item, horizon in zip(owners, self.horizon, strict=True):
             if item.target is not None and abs(item.target) > horizon:
                 raise InputError(item.entry, f"a target of {item.target:g} lies beyond the search's reach, {horizon:g}")
-
-    def roles(self) -> list[str]:
-        """What each design variable does to the truss: "shape", "size" or, if neither, ""."""
-        if not self.structure:
-            return [""] * len(self.design.names)
-        truss, count = self.structure.truss, len(self.design.names)
-
-        def driving(inputs: list[int]) -> set[int]:
-            means = [self._mean_inputs(self.randomness.names[index - count]) for index in inputs if index >= count]
-            return set(inputs).union(*means)
-
-        shape, size = (driving(self.structure.inputs_of(field)) for field in (truss.coordinates, truss.area))
-        return ["shape" if index in shape else "size" if index in size else "" for index in range(count)]
-
-    def _mean_inputs(self, name: str) -> set[int]:
-        node = self._symbols.node(self.project.random[name].mean or 0.0, name)
-        return set(Tape(self._symbols.graph, [node]).leaves.values())
 
 
 def _chosen(items: tuple[Item, ...], only: Sequence[str]) -> tuple[Item, ...]:

@@ -22,6 +22,7 @@ class Randomness:
         graph = symbols.graph
         columns = [_parameter_nodes(f"random.{name}", variable, symbols) for name, variable in project.random.items()]
         rows = [[column[row] for column in columns] for row in range(5)]
+        self._graph, self._mean_nodes = graph, rows[MEAN]
         self._table = Formulas(graph, [node for row in rows for node in row])
         # For each of mean, std, lower and upper: the variables in which it follows the design, and its formulas there.
         self.designed = {
@@ -40,6 +41,13 @@ class Randomness:
         self._constant_root: Floats | None = None
         #: The variables that have any scatter at all. They are the axes of U-space, at every design.
         self.axes = np.flatnonzero([graph.nodes[std].payload != 0 for std in rows[1]])
+
+    def means(self, design: Floats) -> Floats:
+        return self._table.values(design[None])[0, : len(self.names)]
+
+    def mean_inputs(self, column: int) -> list[int]:
+        """The design variables that a random variable's mean depends on."""
+        return Formulas(self._graph, [self._mean_nodes[column]]).inputs
 
     def at(self, design: Floats) -> "Joint":
         """The joint distribution; bad input if the parameters make none."""
@@ -146,7 +154,9 @@ def _parameter_nodes(entry: str, variable: RandomVariable, symbols: Symbols) -> 
     return mean, graph.constant(0) if variable.deterministic else std, lower, upper, spread
 
 
-def _check(entry: str, variable: RandomVariable, mean: float, std: float, lower: float, upper: float, spread: float) -> None:
+def _check(
+    entry: str, variable: RandomVariable, mean: float, std: float, lower: float, upper: float, spread: float
+) -> None:
     if not (np.isfinite(mean + std + spread) and lower == lower and upper == upper):
         raise InputError(entry, "a parameter is undefined at this design")
     if spread < 0:

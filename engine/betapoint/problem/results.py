@@ -80,6 +80,7 @@ class Assessment:
         return min(answered, key=lambda result: result.beta or 0.0, default=None)
 
 
+@np.errstate(all="ignore")
 def assess(instance: Instance, points: DesignPoints, dbeta: Floats) -> Assessment:
     """`dbeta` has a row for each of the points."""
     cost = instance.cost[0] if instance.cost else None
@@ -96,10 +97,14 @@ def sizes(sides: AtMeans, design: Floats) -> Floats:
 
 def _slacks(instance: Instance) -> tuple[Slack, ...]:
     items, values = instance.problem.constraints, instance.constraints
-    margin = (values.capacity - values.demand) / np.where(items.labelled, values.capacity, sizes(values, instance.design))
+    margin = (values.capacity - values.demand) / np.where(
+        items.labelled, values.capacity, sizes(values, instance.design)
+    )
     margin = np.where([side.equality for side in items.sides], -np.abs(margin), margin)
     return tuple(
-        Slack(item.name, items.sides[side].label, *map(float, (values.demand[side], values.capacity[side], margin[side])))
+        Slack(
+            item.name, items.sides[side].label, *map(float, (values.demand[side], values.capacity[side], margin[side]))
+        )
         for item, side in zip(items.items, _lowest(margin, items.owner), strict=True)
     )
 

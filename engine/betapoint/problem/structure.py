@@ -70,11 +70,9 @@ class Structure:
         kind = Kind[response.kind.upper()]
         return kind, 0 if kind in (Kind.VOLUME, Kind.MASS) else self.member_index[response.id]
 
-    def inputs_of(self, *fields: Field) -> list[int]:
-        """The inputs that these fields depend on."""
-        nodes = np.array(list(self._parameters), dtype=np.intp)
-        used = np.unique(np.concatenate([field.parameters[field.varying] for field in fields]))
-        return Formulas(self._symbols.graph, nodes[used].tolist()).inputs
+    def parameter_inputs(self) -> list[list[int]]:
+        """For each parameter, the inputs that it depends on."""
+        return [Formulas(self._symbols.graph, [node]).inputs for node in self._parameters]
 
     def parameters(self, design: Floats) -> Parameters:
         return Parameters(design, self._designed, self._random, self._is_random)
@@ -139,7 +137,8 @@ class Structure:
             for axis, value in enumerate(force)
         ]
         factors = {
-            name: node(case.multiplier, f"truss.load_cases.{name}.multiplier") for name, case in source.load_cases.items()
+            name: node(case.multiplier, f"truss.load_cases.{name}.multiplier")
+            for name, case in source.load_cases.items()
         }
         forces = self._field(node(value, f"truss.load_cases.{name}.forces") for name, _, value in loads)
         multipliers = self._field(factors[name] for name, _, _ in loads)

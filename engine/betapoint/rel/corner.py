@@ -29,7 +29,7 @@ def search_corner(model: LimitStates, failed: DesignPoints, start: Floats, *, ve
     for _ in range(_MAX_ITERATIONS if len(here) else 0):
         u = here.u[0]
         planes = here.join(missed, sample(u + radius * np.vstack([np.eye(size), -np.eye(size)])))
-        slope = norm(planes.gradient).max()
+        slope = planes.slope.max()
         if not slope > 0:
             break
         weight = 100 * (1 + norm(u)) / slope
@@ -77,8 +77,8 @@ def _settled(failed: DesignPoints, planes: Linearisation, u: Floats, multipliers
         return failed
     weights = multipliers / multipliers.sum()
     gradient, beta = weights @ planes.gradient, failed.sign * norm(u)
-    aligned = norm(u + beta * gradient / norm(gradient)) < 10 * _FINEST * (1 + norm(u))
-    if not (aligned and abs(planes.g[0]) < 10 * _FINEST * min(failed.scale[0], norm(planes.gradient).max())):
+    aligned = norm(u + beta * gradient / np.hypot.reduce(gradient)) < 10 * _FINEST * (1 + norm(u))
+    if not (aligned and abs(planes.g[0]) < 10 * _FINEST * min(failed.scale[0], planes.slope.max())):
         return failed
     return replace(
         failed,

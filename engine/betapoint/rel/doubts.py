@@ -22,7 +22,7 @@ def saddle_starts(model: LimitStates, points: DesignPoints) -> tuple[Ints, Float
     direction of negative curvature or shrink the residual, and no negative eigenvector's share of it can shrink.
     Each product with W is one difference of gradients, and about four suffice whatever the number of variables.
     """
-    normal, factor = points.alpha, points.beta / norm(points.gradient)
+    normal, factor = points.alpha, points.beta / points.slope
     size = points.u.shape[1]
     residual = _tangential(np.tile(generic_direction(size), (len(points), 1)), normal)
     direction, descent = residual.copy(), np.zeros(points.u.shape)
@@ -73,12 +73,12 @@ def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation)
     tails = model.tails.reshape(1, -1)
     wanted |= (tails > _HEAVY) & (_rank(-tails) < _COSTLY_STARTS)
     wanted &= points.u @ axes.T < 0.8 * norm(points.u)[:, None]
-    blind = cheap | ~(norm(origin.gradient) > 0) | ~points.answered  # nothing to choose by, or no need to choose
+    blind = cheap | ~(origin.slope > 0) | ~points.answered  # nothing to choose by, or no need to choose
     rows, axis = np.nonzero((wanted | blind[:, None]) & ~np.isnan(origin.g)[:, None])
     starts = model.linearise(rows, radius[rows, None] * axes[axis], verifying=True)
 
     with np.errstate(all="ignore"):
-        plane = points.sign[rows] * (starts.g - dot(starts.gradient, starts.u)) / norm(starts.gradient)
+        plane = points.sign[rows] * (starts.g - dot(starts.gradient, starts.u)) / starts.slope
     promising = blind[rows] | ~(plane > _PLANE_ERROR * (radius[rows] + 1))
     margin = np.full(wanted.shape, np.inf)
     margin[rows, axis] = np.nan_to_num(points.sign[rows] * starts.g, nan=np.inf)

@@ -22,10 +22,13 @@ _SAME_POINT = 0.05  # relative distance
 _SAME_INDEX = 0.01
 
 
+@np.errstate(all="ignore")
 def analyse(model: LimitStates, hints: DesignPoints | None = None) -> DesignPoints:
     """Searches from the origin, then doubts each answer: from further starts, from `hints`, and as a saddle."""
     origin = _at_origin(model, np.arange(len(model.horizon)))
     points = _from(model, origin, EPSILON)
+    if not origin.u.shape[1]:  # nothing is random, so the origin is all there is
+        return points
     rows, starts = axis_starts(model, points, origin)
     if hints is not None:
         away = hints.found & ~_same_place(hints.u, points.u[hints.which])
@@ -36,6 +39,7 @@ def analyse(model: LimitStates, hints: DesignPoints | None = None) -> DesignPoin
     return _tidy(_honour_crossings(model, points))
 
 
+@np.errstate(all="ignore")
 def follow(model: LimitStates, last: DesignPoints, epsilon: float, *, reuse: bool) -> DesignPoints:
     """The same rows at a new design, without the doubts. Further design points always start from where they were."""
     points, cold = last, np.ones(len(last), dtype=bool)
@@ -56,7 +60,7 @@ def _at_origin(model: LimitStates, which: Ints) -> Linearisation:
 
 
 def _from(model: LimitStates, origin: Linearisation, epsilon: float) -> DesignPoints:
-    scale = np.fmax(np.abs(origin.g), np.nan_to_num(norm(origin.gradient), posinf=0))
+    scale = np.fmax(np.abs(origin.g), np.nan_to_num(origin.slope, posinf=0))
     points = search(model, origin, np.where(origin.g > 0, 1.0, -1.0), np.where(scale > 0, scale, np.inf), epsilon)
     rows = np.flatnonzero((points.outcome == Outcome.FAILED) & ~np.isnan(origin.g))
     return points.replaced(rows, _rescue(model, points.take(rows), verifying=False)) if len(rows) else points

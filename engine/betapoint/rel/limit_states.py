@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, Rows, norm
+from betapoint.arrays import Floats, Ints, Mask, Rows
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,11 @@ class Linearisation(Rows):
     g: Floats
     gradient: Floats
     partials: Floats  # of g by the model's own inputs; REL carries them along for dβ/dd, and never reads them
+
+    @property
+    def slope(self) -> Floats:
+        """|∇g|, without squaring: g may be of any size that a float holds."""
+        return np.hypot.reduce(self.gradient, axis=1, initial=0.0)
 
 
 class LimitStates(Protocol):
@@ -70,7 +75,7 @@ class DesignPoints(Linearisation):
     @property
     def alpha(self) -> Floats:
         with np.errstate(all="ignore"):
-            return -self.gradient / norm(self.gradient)[:, None]
+            return -self.gradient / self.slope[:, None]
 
     def nearest(self) -> Ints:
         """The row of each limit state's answer nearest to the origin, in order of limit state."""

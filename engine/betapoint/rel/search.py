@@ -149,7 +149,7 @@ def _bent(here: Linearisation, plan: _Plan, move: Floats) -> Floats:
 
 def _plan(live: _Searches, here: Linearisation) -> _Plan:
     """The step −H (u + λ n), with the λ that reaches the tangent plane or, if that is too far, the horizon."""
-    u, slope = here.u, norm(here.gradient)
+    u, slope = here.u, here.slope
     normal, distance = here.gradient / slope[:, None], here.g / slope
     h_u, h_n = (np.einsum("pij,pj->pi", live.inverse_hessian, vector) for vector in (u, normal))
     multiplier = (distance - dot(normal, h_u)) / dot(normal, h_n)

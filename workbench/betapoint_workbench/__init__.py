@@ -1,0 +1,1 @@
+"""The Betapoint window. Internal: start it with the `betapoint` command."""

@@ -1,0 +1,74 @@
+"""What drives the selected limit state: α for the random variables, dβ/dd for the design."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QLabel
+
+from betapoint.problem.results import Reliability
+from betapoint.wording import number
+from betapoint_workbench.document import Document
+from betapoint_workbench.session import OpenProject
+from betapoint_workbench.widgets import grading, theme
+from betapoint_workbench.widgets.bars import Bar, Bars
+from betapoint_workbench.widgets.panel import Panel
+
+
+class SensitivityPanel(Panel):
+    def __init__(self, document: Document, opened: OpenProject) -> None:
+        super().__init__("Sensitivity", "Of the selected limit state or, with none selected, of the most critical.")
+        self._document, self._opened = document, opened
+        self.alpha = Bars("α", "The direction of the design point: positive for a load, negative for a resistance.")
+        self.dbeta = Bars(
+            "Δβ for +1 %", "What β gains if a design variable grows by 1 % (of its range, if it can be zero)."
+        )
+        self.note = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True, alignment=Qt.AlignmentFlag.AlignCenter)
+        both = QHBoxLayout()
+        both.setSpacing(14)
+        for widget in (self.alpha, self.dbeta, self.note):
+            both.addWidget(widget, 1)
+        self.column.addLayout(both, 1)
+        self.setMinimumHeight(self.alpha.minimumHeight() + 46)
+
+    def refresh(self) -> None:
+        result, shown = self._subject(), self._document.shown
+        drawable = result is not None and result.alpha is not None
+        self.alpha.setVisible(drawable)
+        self.dbeta.setVisible(drawable and bool(self._opened.problem.design.names))
+        self.note.setVisible(not drawable)
+        if result is None or shown is None:
+            self.title.setText("Sensitivity")
+            self.note.setText("Select a limit state to see what drives it." if shown else "Waiting for the analysis.")
+            return
+        lines = grading.describe(result, shown.rough)
+        self.title.setText(f"Sensitivity of {lines[0]}")
+        self.note.setText("\n".join(filter(None, lines[1:])))
+        if result.alpha is not None and result.x is not None and result.dbeta is not None:
+            self.alpha.display(self._alpha_bars(result.alpha.tolist(), result.x.tolist()))
+            self.dbeta.display(self._design_bars(result.dbeta.tolist(), shown.state.assessment.design.tolist()))
+
+    def _subject(self) -> Reliability | None:
+        shown, selection = self._document.shown, self._document.selection
+        if shown is None or (selection.item is None and selection.member is not None):
+            return None
+        results = shown.state.assessment.limit_states
+        if selection.item is None:
+            return min(results, key=grading.severity)
+        return results[selection.item] if selection.item < len(results) else None
+
+    def _alpha_bars(self, alpha: list[float], x: list[float]) -> list[Bar]:
+        return [
+            Bar(name, a, f"{a:+z.2f}", theme.tooltip(f"{name} = {number(value)} at the design point", f"α = {a:z.4f}"))
+            for name, a, value in zip(self._opened.problem.randomness.names, alpha, x, strict=True)
+        ]
+
+    def _design_bars(self, dbeta: list[float], design: list[float]) -> list[Bar]:
+        space, bars = self._opened.problem.design, []
+        for index, (name, slope, value) in enumerate(zip(space.names, dbeta, design, strict=True)):
+            crosses_zero = space.lower[index] < 0 < space.upper[index] or value == 0
+            gain = slope * 0.01 * (space.upper[index] - space.lower[index] if crosses_zero else abs(value))
+            text = f"{gain:+z.3f}" if np.isfinite(gain) else "-"
+            tip = theme.tooltip(f"dβ/d{name} = {number(slope)}")
+            bars.append(
+                Bar(name, gain if np.isfinite(gain) else 0.0, text, tip, index == self._document.selection.variable)
+            )
+        return bars

@@ -1,0 +1,98 @@
+"""The window's end of the worker process. Nothing here waits for the worker."""
+
+import multiprocessing
+from concurrent.futures import ThreadPoolExecutor
+from ctypes import c_longlong
+
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
+
+from betapoint.model.errors import InputError
+from betapoint.model.project import Project
+from betapoint.opt.state import Controls, State
+from betapoint_workbench.worker import Done, Fault, Job, serve
+
+_BUSY_MS, _IDLE_MS = 4, 100
+_SPAWN = multiprocessing.get_context("spawn")  # a fork of a Qt process is not safe
+
+
+class _Worker:
+    def __init__(self, wanted: c_longlong) -> None:
+        inbox, self._jobs = _SPAWN.Pipe(duplex=False)
+        self.replies, outbox = _SPAWN.Pipe(duplex=False)
+        self.process = _SPAWN.Process(target=serve, args=(inbox, outbox, wanted), name="betapoint-solver", daemon=True)
+        self.process.start()
+        inbox.close()  # with only the worker holding these ends, its death shows as the end of the pipe
+        outbox.close()
+        self.project: Project | None = None
+        self._sender = ThreadPoolExecutor(1)  # a large job fills the pipe, and the worker may still be starting
+
+    def send(self, job: Job) -> None:
+        self._sender.submit(self._jobs.send, job)
+
+    def stop(self) -> None:
+        self.process.kill()
+        self.process.join()
+        self._sender.shutdown(cancel_futures=True)
+        self._jobs.close()
+        self.replies.close()
+
+
+class Solver(QObject):
+    """Runs one job at a time. A job ends in one of `done`, `refused`, `faulted` and `died`, unless it is cancelled."""
+
+    done = Signal(object)  # Done
+    progressed = Signal(object)  # Calls
+    refused = Signal(object)  # InputError
+    faulted = Signal(object)  # Fault
+    died = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._wanted = _SPAWN.RawValue(c_longlong, 0)  # no lock, which a killed worker could leave held
+        self._count = 0
+        self._worker: _Worker | None = _Worker(self._wanted)
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._poll)
+        self._timer.start(_IDLE_MS)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._wanted.value)
+
+    def submit(self, project: Project, state: State | None, controls: Controls) -> None:
+        worker = self._worker = self._worker or _Worker(self._wanted)
+        self._count += 1
+        self._wanted.value = self._count
+        worker.send(Job(self._count, None if project is worker.project else project, state, controls))
+        worker.project = project
+        self._timer.start(_BUSY_MS)
+
+    def cancel(self) -> None:
+        self._wanted.value = 0
+        self._timer.setInterval(_IDLE_MS)
+
+    def close(self) -> None:
+        self.cancel()
+        self._timer.stop()
+        if self._worker:
+            self._worker.stop()
+            self._worker = None
+
+    def _poll(self) -> None:
+        try:
+            if not (self._worker and self._worker.replies.poll()):
+                return
+            number, reply = self._worker.replies.recv()
+        except (EOFError, OSError):
+            self.close()  # the next job starts a new worker
+            self.died.emit()
+            return
+        if number != self._wanted.value:
+            return
+        for kind, signal in ((Done, self.done), (InputError, self.refused), (Fault, self.faulted)):
+            if isinstance(reply, kind):
+                self.cancel()
+                signal.emit(reply)
+                return
+        self.progressed.emit(reply)

@@ -1,0 +1,131 @@
+"""The page shown while no project is open: the samples, as cards."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QFont, QPainter, QPen
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QLabel,
+    QListWidget,
+    QListWidgetItem,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from betapoint.model.formula import Formula
+from betapoint.model.project import Margin
+from betapoint.model.reading import read_project
+from betapoint.problem.geometry import Shape, shape
+from betapoint.problem.problem import Problem
+from betapoint.shipped import folder, samples
+from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.structure_painter import paint_sketch
+
+_CARD = QSize(246, 268)
+_PICTURE_HEIGHT = 150
+
+
+@dataclass(frozen=True)
+class _Card:
+    path: Path
+    title: str
+    blurb: str
+    picture: Shape | str  # the truss or, without one, the limit states
+
+
+@cache
+def _cards() -> list[_Card]:
+    cards = []
+    for name, blurb in tomllib.loads((folder("resources") / "samples.toml").read_text(encoding="utf-8")).items():
+        project = read_project(path := samples()[name])
+        problem = Problem(project)
+        margins = [state.criterion.g for state in project.limit_states.values() if isinstance(state.criterion, Margin)]
+        formulas = "\n\n".join(f"g = {g.text}" for g in margins if isinstance(g, Formula))
+        cards.append(
+            _Card(path, project.title, blurb, shape(problem, problem.design.start) if project.truss else formulas)
+        )
+    return cards
+
+
+class _CardDelegate(QStyledItemDelegate):
+    def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
+        return _CARD
+
+    def paint(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        card, colours, frame = _cards()[index.row()], theme.current(), QRect(option.rect)
+        lit = bool(option.state & (QStyle.StateFlag.State_MouseOver | QStyle.StateFlag.State_HasFocus))
+        wrapped, centred = Qt.TextFlag.TextWordWrap, Qt.AlignmentFlag.AlignCenter
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(QPen(colours.accent if lit else colours.line, 2 if lit else 1))
+        painter.setBrush(colours.base)
+        painter.drawRoundedRect(QRectF(frame).adjusted(1, 1, -1, -1), 8, 8)
+        picture = QRect(frame.left() + 14, frame.top() + 12, frame.width() - 28, _PICTURE_HEIGHT)
+        font = QFont(option.font)
+        if isinstance(card.picture, Shape):
+            paint_sketch(painter, QRectF(picture), card.picture)
+        else:
+            painter.setPen(colours.accent)
+            painter.setFont(QFont("monospace", font.pointSize() + 1))
+            painter.drawText(picture, centred | wrapped, card.picture)
+        words = QRect(picture.left(), picture.bottom() + 10, picture.width(), frame.bottom() - picture.bottom() - 14)
+        for text, bold, colour in ((card.title, True, colours.text), (card.blurb, False, colours.muted)):
+            font.setBold(bold)
+            painter.setFont(font)
+            painter.setPen(colour)
+            painter.drawText(words, wrapped, text)
+            words.setTop(painter.boundingRect(words, wrapped, text).bottom() + 5)
+        painter.restore()
+
+
+class StartPage(QWidget):
+    chosen = Signal(Path)
+
+    def __init__(self, open_file: QAction) -> None:
+        super().__init__()
+        heading = QLabel("Betapoint")
+        heading.setFont(theme.scaled_font(self.font(), 2.2, bold=True))
+        button = QToolButton()
+        button.setDefaultAction(open_file)
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setMinimumSize(120, 34)
+
+        self.samples = QListWidget()
+        self.samples.setAccessibleName("Samples")
+        self.samples.setViewMode(QListWidget.ViewMode.IconMode)
+        self.samples.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.samples.setMovement(QListWidget.Movement.Static)
+        self.samples.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
+        self.samples.setSpacing(7)
+        self.samples.setMouseTracking(True)
+        self.samples.setStyleSheet("QListWidget { background: transparent; border: none; }")
+        self.samples.setItemDelegate(_CardDelegate(self.samples))
+        self.samples.addItems([card.title for card in _cards()])
+        self.samples.itemClicked.connect(self._choose)
+        self.samples.itemActivated.connect(self._choose)
+        self.setFocusProxy(self.samples)
+
+        words = QVBoxLayout()
+        words.addWidget(heading)
+        words.addWidget(QLabel("Reliability-based design optimisation. Pick a sample, or open a project of your own."))
+        top = QHBoxLayout()
+        top.setContentsMargins(8, 6, 8, 6)
+        top.addLayout(words, 1)
+        top.addWidget(button)
+        column = QVBoxLayout(self)
+        column.addLayout(top)
+        column.addWidget(self.samples)
+
+    def _choose(self, item: QListWidgetItem) -> None:
+        if self.isVisible():  # some styles signal both a click and an activation
+            self.chosen.emit(_cards()[self.samples.row(item)].path)

@@ -1,0 +1,142 @@
+"""Drawing a truss with QPainter alone, so that it needs no OpenGL."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from betapoint.arrays import Floats, Ints, norm
+from betapoint.problem.geometry import Shape
+from betapoint.wording import number
+from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.camera import Camera
+from betapoint_workbench.widgets.grading import Grade
+
+UNGRADED = len(Grade)
+SYMBOL_WIDTH = 20
+_ARROW = 34.0  # pixels, for the largest load
+_MOST_ARROWS = 300  # with more, arrows are thinned out
+
+
+@dataclass(frozen=True)
+class Scene:
+    shape: Shape
+    extent: Floats  # points that the view should hold
+    largest_area: float  # drawn at the full width
+    member_grades: Ints
+    node_grades: Ints
+    legend: tuple[str, list[str]]
+    combination: tuple[int, str] = (0, "")
+    lit_members: list[int] = field(default_factory=list)
+    lit_nodes: list[int] = field(default_factory=list)
+
+
+def paint_sketch(painter: QPainter, frame: QRectF, shape: Shape) -> None:
+    screen = Camera().project(shape.points, shape.points, frame.adjusted(4, 2, -4, -8))
+    _lines(painter, screen[shape.ends], theme.current().accent, 1.1)
+    _supports(painter, screen, shape, 4)
+
+
+def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -> None:
+    colours, shape = theme.current(), scene.shape
+    segments = screen[shape.ends]
+    widths = np.maximum(1, np.round(2 * _full_width(scene) * np.sqrt(shape.area / scene.largest_area)) / 2)
+    glow = QColor(colours.good)
+    glow.setAlpha(110)
+    for width in np.unique(widths[scene.lit_members]):
+        _lines(painter, segments[scene.lit_members][widths[scene.lit_members] == width], glow, width + 9)
+    _supports(painter, screen, shape, 7)
+    for grade in range(UNGRADED, -1, -1):  # the worst on top
+        graded = scene.member_grades == grade
+        for width in np.unique(widths[graded]):
+            _lines(painter, segments[graded & (widths == width)], _colour(grade), width)
+    _loads(painter, screen, shape.loads[scene.combination[0]], axes)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(glow)
+    for node in scene.lit_nodes:
+        painter.drawEllipse(QPointF(*screen[node]), 12, 12)
+    painter.setPen(QPen(colours.base, 1.5))
+    for node in np.flatnonzero(scene.node_grades < UNGRADED):
+        painter.setBrush(_colour(scene.node_grades[node]))
+        painter.drawEllipse(QPointF(*screen[node]), 6.5, 6.5)
+
+
+def legend_entries(scene: Scene) -> list[tuple[str, int | str]]:
+    """Text, and a grade or the kind of symbol that goes with it."""
+    title, ranges = scene.legend
+    grades = np.concatenate([scene.member_grades, scene.node_grades])
+    entries: list[tuple[str, int | str]] = []
+    if (grades < UNGRADED).any():
+        entries += [(title, ""), *zip(ranges, range(Grade.SHORT, UNGRADED), strict=True)]
+    entries += [("failed", Grade.FAILED)] if (grades == Grade.FAILED).any() else []
+    entries += [("no limit", UNGRADED)] if (scene.member_grades == UNGRADED).any() else []
+    entries += [(f"area {number(scene.largest_area, 3)}", "width"), ("support", "support")]
+    return [*entries, (f"load ({scene.combination[1]})" if scene.combination[1] else "load", "load")]
+
+
+def paint_legend_entry(painter: QPainter, scene: Scene, box: QRectF, text: str, symbol: int | str) -> None:
+    colours, y = theme.current(), box.center().y()
+    stroke = np.array([[[box.left() + 3, y], [box.left() + 13, y]]])
+    if symbol == "support":
+        _triangle(painter, QPointF(box.left() + 8, y - 5), 5, filled=True)
+    elif symbol == "load":
+        _arrows(painter, stroke[:, 1] + [2, 0], np.array([[14.0, 0.0]]))
+    elif symbol == "width":
+        _lines(painter, stroke, colours.muted, _full_width(scene))
+    elif isinstance(symbol, int):
+        _lines(painter, stroke, _colour(symbol), 4)
+    painter.setPen(colours.text if symbol == "" else colours.muted)
+    painter.drawText(box.adjusted(SYMBOL_WIDTH * (symbol != ""), 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
+
+
+def paint_axes(painter: QPainter, origin: QPointF, axes: Floats) -> None:
+    painter.setPen(QPen(theme.current().muted, 1))
+    for name, direction in zip("xyz", axes, strict=False):
+        painter.drawLine(origin, origin + QPointF(*18 * direction))
+        label = QRectF(0, 0, 14, 16)
+        label.moveCenter(origin + QPointF(*(18 + 7 / max(float(norm(direction)), 0.3)) * direction))
+        painter.drawText(label, Qt.AlignmentFlag.AlignCenter, name)
+
+
+def _full_width(scene: Scene) -> float:
+    return float(np.clip(90 / np.sqrt(len(scene.shape.ends)), 2, 7))
+
+
+def _colour(grade: int) -> QColor:
+    return theme.current().faint if grade == UNGRADED else theme.current().grades[grade]
+
+
+def _lines(painter: QPainter, segments: Floats, colour: QColor, width: float) -> None:
+    painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+    painter.drawLines([QLineF(*ends) for ends in segments.reshape(-1, 4).tolist()])
+
+
+def _supports(painter: QPainter, screen: Floats, shape: Shape, size: float) -> None:
+    for node in np.flatnonzero(shape.held.any(axis=1)):
+        _triangle(painter, QPointF(*screen[node]), size, filled=bool(shape.held[node].all()))
+
+
+def _triangle(painter: QPainter, apex: QPointF, size: float, *, filled: bool) -> None:
+    """Hollow where the node can slide."""
+    colours = theme.current()
+    painter.setPen(QPen(colours.muted, 1.2))
+    painter.setBrush(colours.muted if filled else colours.base)
+    painter.drawPolygon([apex, apex + QPointF(-size, 1.7 * size), apex + QPointF(size, 1.7 * size)])
+
+
+def _loads(painter: QPainter, screen: Floats, loads: Floats, axes: Floats) -> None:
+    size = norm(loads)
+    loaded = np.flatnonzero(size > 0)
+    if len(loaded):
+        longest = _ARROW if len(loaded) <= 50 else _ARROW / 2
+        loaded = loaded[:: 1 + len(loaded) // _MOST_ARROWS]
+        length = longest * (0.3 + 0.7 * size[loaded] / size.max())
+        _arrows(painter, screen[loaded], (length / size[loaded])[:, None] * loads[loaded] @ axes)
+
+
+def _arrows(painter: QPainter, tips: Floats, vectors: Floats) -> None:
+    unit = vectors / np.maximum(norm(vectors), 1e-9)[:, None]
+    across = unit[:, ::-1] * [1, -1]
+    tails = (tips - vectors, tips - 6 * unit + 2.5 * across, tips - 6 * unit - 2.5 * across)
+    _lines(painter, np.concatenate([np.stack([tail, tips], axis=1) for tail in tails]), theme.current().text, 1.1)

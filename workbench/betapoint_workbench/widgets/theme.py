@@ -1,0 +1,87 @@
+"""Light and dark colours. The hues are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+from dataclasses import dataclass
+from html import escape
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication, QToolTip
+
+
+@dataclass(frozen=True)
+class Theme:
+    window: QColor
+    base: QColor
+    line: QColor
+    faint: QColor
+    muted: QColor
+    text: QColor
+    accent: QColor
+    selected: QColor
+    good: QColor
+    grades: tuple[QColor, ...]  # in the order of `grading.Grade`
+    series: tuple[QColor, ...]
+
+    def of_series(self, index: int) -> QColor:
+        return self.series[index % len(self.series)]
+
+
+def _theme(plain: str, grades: str, series: str) -> Theme:
+    def colours(names: str) -> tuple[QColor, ...]:
+        return tuple(QColor(f"#{name}") for name in names.split())
+
+    window, base, line, faint, muted, text, accent, selected, good = colours(plain)
+    return Theme(window, base, line, faint, muted, text, accent, selected, good, colours(grades), colours(series))
+
+
+LIGHT = _theme(
+    "f1f3f5 ffffff d5d9de aab1b9 5b646e 1b2026 0072b2 d6e9f8 007a59",
+    "b8479a d54000 e6a400 56b4e9 0072b2 24406b",
+    "0072b2 e69f00 009e73 cc79a7 56b4e9 d55e00 444444 9a8f00",
+)
+DARK = _theme(
+    "1d2126 14171b 363d45 5d6670 9fa9b4 e6e9ed 56b4e9 1f3d57 2cc79c",
+    "e58ccb ff6a33 f5c542 a6dcf7 56a0e0 4a6ba8",
+    "4a9be0 e69f00 1fbf92 d98fb8 a6dcf7 f0702a c8c8c8 f0e442",
+)
+
+
+def current() -> Theme:
+    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def system_is_dark() -> bool:
+    return QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+
+
+def apply(dark: bool) -> None:
+    """Fusion with a palette of our own, which looks the same on every system."""
+    colours, role = DARK if dark else LIGHT, QPalette.ColorRole
+    palette = QPalette(colours.window, colours.window)
+    words = (role.WindowText, role.Text, role.ButtonText)
+    for colour, roles in (
+        (colours.text, (*words, role.HighlightedText, role.ToolTipText)),
+        (colours.base, (role.Base, role.ToolTipBase)),
+        (colours.selected, (role.Highlight,)),
+        (colours.muted, (role.PlaceholderText,)),
+        (colours.accent, (role.Link, role.Accent)),
+    ):
+        for each in roles:
+            palette.setColor(each, colour)
+    for each in words:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, colours.faint)
+    QApplication.setStyle("Fusion")
+    QApplication.setPalette(palette)
+    QToolTip.setPalette(palette)
+
+
+def scaled_font(font: QFont, factor: float, *, bold: bool = False) -> QFont:
+    scaled = QFont(font)
+    scaled.setPointSizeF(font.pointSizeF() * factor)
+    scaled.setBold(bold)
+    return scaled
+
+
+def tooltip(*lines: str) -> str:
+    """Qt guesses whether a tooltip is HTML. This one is, with the user's text kept as text."""
+    return f"<qt>{'<br>'.join(escape(line) for line in lines if line)}</qt>"

@@ -1,0 +1,87 @@
+"""The solver's process. It keeps nothing but the bound project, so losing it loses no work."""
+
+import signal
+import time
+import traceback
+from contextlib import suppress
+from ctypes import c_longlong
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from betapoint.model.errors import InputError
+from betapoint.model.project import Project
+from betapoint.opt.state import Controls, State
+from betapoint.opt.step import start, step
+from betapoint.problem.meter import Calls, Cancelled
+from betapoint.problem.problem import Problem
+from betapoint.process import tune_process
+
+_PROGRESS_SECONDS = 0.25
+
+
+class Channel(Protocol):
+    """One end of a pipe; its class differs between systems."""
+
+    def send(self, obj: Any) -> None: ...
+    def recv(self) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    project: Project | None  # None for that of the last job
+    state: State | None  # None asks for iteration 0
+    controls: Controls
+
+
+@dataclass(frozen=True)
+class Done:
+    state: State
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Fault:
+    """A defect in Betapoint, as opposed to bad input."""
+
+    summary: str
+    details: str
+
+
+def serve(jobs: Channel, replies: Channel, wanted: c_longlong) -> None:
+    """Answers each job with (its number, a reply). A job is abandoned as soon as `wanted` is no longer its number."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in the terminal is the window's to handle
+    tune_process()
+    project: Project | None = None
+    problem: Problem | None = None
+    with suppress(EOFError, OSError):  # the window has gone
+        while True:
+            job: Job = jobs.recv()
+            if job.project:
+                project, problem = job.project, None
+            assert project
+            try:
+                problem = problem or Problem(project)
+                reply: object = _work(problem, job, replies, wanted)
+            except Cancelled:
+                continue
+            except InputError as error:
+                reply = error
+            except Exception as error:
+                reply = Fault(f"{type(error).__name__}: {error}", traceback.format_exc())
+            replies.send((job.number, reply))
+
+
+def _work(problem: Problem, job: Job, replies: Channel, wanted: c_longlong) -> Done:
+    began = told = time.perf_counter()
+
+    def watch(calls: Calls) -> None:
+        nonlocal told
+        if wanted.value != job.number:
+            raise Cancelled
+        if time.perf_counter() - told > _PROGRESS_SECONDS:
+            told = time.perf_counter()
+            replies.send((job.number, calls))
+
+    state = start(problem, watch) if job.state is None else step(problem, job.state, job.controls, watch)
+    return Done(state, time.perf_counter() - began)
