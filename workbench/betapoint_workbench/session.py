@@ -38,7 +38,7 @@ class OpenProject:
         try:
             check_optimisable(problem)
         except InputError as error:
-            self.obstacle = str(error)
+            self.obstacle = f"It cannot be optimised: {error}." if project.design else "It has no design variables."
 
     @property
     def cost_name(self) -> str:
@@ -54,7 +54,7 @@ class Iteration:
     @cached_property
     def results(self) -> tuple[Reliability | Slack, ...]:
         """In the order of the open project's items."""
-        return self.state.assessment.limit_states + self.state.assessment.constraints
+        return self.state.assessment.results
 
     @cached_property
     def beta(self) -> Floats:

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
     QLabel,
     QListWidget,
     QListWidgetItem,
+    QPushButton,
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -29,7 +29,7 @@ from betapoint.shipped import folder, samples
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.structure_painter import paint_sketch
 
-_CARD = QSize(246, 268)
+_CARD = QSize(254, 260)
 _PICTURE_HEIGHT = 150
 
 
@@ -95,10 +95,9 @@ class StartPage(QWidget):
         super().__init__()
         heading = QLabel("Betapoint")
         heading.setFont(theme.scaled_font(self.font(), 2.2, bold=True))
-        button = QToolButton()
-        button.setDefaultAction(open_file)
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        button.setMinimumSize(120, 34)
+        button = QPushButton(open_file.icon(), "Open a project…")
+        button.clicked.connect(open_file.trigger)
+        button.setMinimumHeight(34)
 
         self.samples = QListWidget()
         self.samples.setAccessibleName("Samples")

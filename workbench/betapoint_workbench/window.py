@@ -31,8 +31,8 @@ class MainWindow(QMainWindow):
         self.banner = Banner()
         self.banner.dismissed.connect(lambda: document.report(None))
         self.page = QWidget()
-        self.setCentralWidget(QWidget())
-        self._column = QVBoxLayout(self.centralWidget())
+        self.setCentralWidget(centre := QWidget())
+        self._column = QVBoxLayout(centre)
         self._column.setContentsMargins(8, 6, 8, 0)
         self._column.addWidget(self.banner)
         self._column.addWidget(self.page, 1)
@@ -97,7 +97,8 @@ class MainWindow(QMainWindow):
     def _add(
         self, menu: QMenu, name: str, text: str, keys: str, act: Callable[[], object], icon: str = "", tip: str = ""
     ) -> QAction:
-        action = self.commands[name] = menu.addAction(text)
+        action = self.commands[name] = QAction(text, self)
+        menu.addAction(action)
         action.setShortcut(QKeySequence(keys))
         action.setToolTip(f"{tip} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
         action.triggered.connect(lambda: act())

@@ -32,7 +32,7 @@ class Band:
         self.truss = truss
         count = len(truss.held)
         links = csr_array((np.ones(len(truss.ends)), (truss.ends[:, 0], truss.ends[:, 1])), shape=(count, count))
-        orders = np.arange(count), reverse_cuthill_mckee((links + links.T).tocsr(), symmetric_mode=True)
+        orders = np.arange(count), reverse_cuthill_mckee((links + links.T).tocsr(), symmetric_mode=True).astype(np.intp)
         self.free, equations = min((self._number(order) for order in orders), key=lambda found: _width(found[1]))
         self.width = _width(equations)
 
@@ -94,7 +94,9 @@ class Factors:
         sound = ((realisations.area > 0) & (realisations.modulus > 0) & np.isfinite(realisations.stiffness)).all(axis=1)
         matrices = band.assemble(realisations.stiffness, realisations.direction)
         diagonal = matrices[..., 0].copy()
-        self._factors = [cholesky(matrix) if ok else None for matrix, ok in zip(matrices, sound, strict=True)]
+        self._factors = [
+            cholesky(matrix) if ok else None for matrix, ok in zip(matrices, np.asarray(sound), strict=True)
+        ]
         self._doubtful = bool((matrices[..., 0] ** 2 < _CANCELLED * diagonal).any())
         self.count = int(sound.sum())
 

@@ -102,7 +102,7 @@ class ParametricTruss:
         return np.unique(np.concatenate([field.parameters[field.varying] for field in fields]))
 
     def across_members(self, nodal: Floats) -> Floats:
-        """`difference` for a batch: (batch, axes, members). Members come last because NumPy is slow along short rows."""
+        """`difference` for a batch: (batch, axes, members). Members come last: NumPy is slow along short rows."""
         return times(self.difference, nodal).reshape(len(nodal), self.dimension, len(self.ends))
 
     def realise(self, theta: Floats) -> "Realisations":

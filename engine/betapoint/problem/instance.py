@@ -55,7 +55,8 @@ class Instance:
     def cheap(self) -> Mask:
         elastic, structure = self.problem.limit_states.evaluate.elastic, self.problem.structure
         starts = 2 * len(self.problem.randomness.axes) * int(elastic.sum())
-        return ~elastic | (structure is None or starts * structure.band.size <= _SMALL_TRUSS)
+        small = structure is None or starts * structure.band.size <= _SMALL_TRUSS
+        return np.logical_or(~elastic, small)
 
     @property
     def tails(self) -> Floats:
@@ -70,7 +71,7 @@ class Instance:
         return Linearisation(which, u, result.margin, gradient, result.partials)
 
     def dbeta(self, points: Linearisation) -> Floats:
-        """dβ/dd = (dg/dd) / |∇g| at each design point. The point itself moves along the surface, which costs nothing."""
+        """dβ/dd = (dg/dd) / |∇g| at each design point. To first order, its slide along the surface is free."""
         with np.errstate(all="ignore"):
             return self.joint.by_design(points.u, points.partials) / points.slope[:, None]
 

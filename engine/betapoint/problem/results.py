@@ -71,8 +71,12 @@ class Assessment:
         return all(result.converged for result in self.limit_states)
 
     @property
+    def results(self) -> tuple[Reliability | Slack, ...]:
+        return self.limit_states + self.constraints
+
+    @property
     def unmet(self) -> list[str]:
-        return [result.name for result in (*self.limit_states, *self.constraints) if not result.met]
+        return [result.name for result in self.results if not result.met]
 
     @property
     def lowest(self) -> Reliability | None:

@@ -24,7 +24,7 @@ class Parameters:
         self._random, self._is_random = random, is_random
         self._values = np.zeros(len(is_random))
         self._values[~is_random] = designed.values(design[None])[0]
-        self._jacobian = designed.chain(design[None], np.eye(np.count_nonzero(~is_random)))
+        self._jacobian = designed.chain(design[None], np.eye(int((~is_random).sum())))
 
     def values(self, inputs: Floats) -> Floats:
         theta = self._values[None].repeat(len(inputs), axis=0)

@@ -144,7 +144,8 @@ class Beta:
         return x, width * np.exp(_log_density(z) - log_density)
 
     def to_normal(self, x: Floats) -> Floats:
-        return ndtri(special.betainc(self.a, self.b, np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)))
+        share: Floats = np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)
+        return np.asarray(ndtri(special.betainc(self.a, self.b, share)))
 
 
 class Truncated:

@@ -89,7 +89,8 @@ def _run(
         model.horizon[here.which],
         np.tile(np.eye(size), (count, 1, 1)),
         np.full(count, _FIRST_REACH),
-        *np.zeros((2, count), dtype=bool),
+        np.zeros(count, dtype=bool),
+        np.zeros(count, dtype=bool),
         _nearer_crossing(np.full((count, size), np.inf), here, sign),
     )
     ended: list[tuple[Ints, DesignPoints]] = []

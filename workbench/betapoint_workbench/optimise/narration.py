@@ -28,7 +28,8 @@ def headline(document: Document) -> Headline:
     state, standing = shown.state, _standing(shown.state.assessment)
     if opened.obstacle:
         return Headline(
-            f"Analysis only ({opened.obstacle}). {standing}", "plain" if state.assessment.converged else "bad"
+            f"This project is analysed only. {opened.obstacle} {standing}",
+            "plain" if state.assessment.converged else "bad",
         )
     if shown is not document.iterations[-1]:
         return Headline(f"Looking back at iteration {state.number} of {len(document.iterations) - 1}. {standing}")

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QLabel
 from betapoint.arrays import Floats
 from betapoint.wording import number
 from betapoint_workbench.document import Document
+from betapoint_workbench.optimise.axis_names import cost_axis, design_axis
 from betapoint_workbench.session import Iteration, OpenProject
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.history_plot import HistoryPlot, span_of
@@ -19,12 +20,6 @@ _MOST_NAMED = 10
 _ALIKE = 30  # variables share an axis in their own units if their bounds are within this factor
 
 
-def _with_units(quantity: str, opened: OpenProject) -> str:
-    """The file's `units` names a whole system, which fits beside an axis only if it is short."""
-    units = opened.project.units
-    return f"{quantity} [{units}]" if 0 < len(units) <= 10 else quantity
-
-
 def _shown(document: Document) -> int:
     return document.shown.state.number if document.shown else 0
 
@@ -33,7 +28,7 @@ class CostPanel(Panel):
     def __init__(self, document: Document, opened: OpenProject) -> None:
         super().__init__(opened.cost_name.capitalize(), "The objective, at the means of the random variables.")
         self._document = document
-        self.plot = HistoryPlot(_with_units(opened.cost_name, opened), [theme.current().accent], self._describe)
+        self.plot = HistoryPlot(cost_axis(opened), [theme.current().accent], self._describe)
         self.column.addWidget(self.plot)
 
     def refresh(self) -> None:
@@ -61,7 +56,8 @@ class _GradedPanel(Panel):
         grades = [grading.grade(shown.results[item]) if shown else 0 for item in items]
         lit = items.index(item) if (item := document.selection.item) is not None and item in items else None
         low, high = span_of(np.append(values, levels))
-        needed = [np.fmin.reduce(values, axis=1), values[:, lit] if lit is not None else [], np.add(levels, headroom)]
+        needed: list[Floats] = [np.fmin.reduce(values, axis=1), np.add(levels, headroom)]
+        needed += [] if lit is None else [values[:, lit]]
         high = min(high, span_of(np.concatenate(needed))[1]) if levels else high
         span = min(low, high - 0.1 * headroom) - 0.08 * (high - low), high
         self.plot.display(values, np.array(grades, dtype=np.intp), span, _shown(document), lit, rough)
@@ -107,7 +103,7 @@ class DesignPanel(Panel):
         size, colours = np.maximum(np.abs(lower), np.abs(upper)), theme.current()
         alike = size.max() <= _ALIKE * size.min()
         self._zero, self._unit = (0 * lower, np.ones(len(lower))) if alike else (lower, (upper - lower) / 100)
-        quantity = _with_units("value", opened) if alike else "% of range"
+        quantity = design_axis(opened, variables) if alike else "% of range"
         self.plot = HistoryPlot(quantity, colours.series, self._describe)
         self.plot.picked.connect(lambda curve: document.select_variable(variables[curve]))
         if len(variables) <= _MOST_NAMED:

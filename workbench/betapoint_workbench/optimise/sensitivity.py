@@ -13,13 +13,28 @@ from betapoint_workbench.widgets.bars import Bar, Bars
 from betapoint_workbench.widgets.panel import Panel
 
 
+def subject(document: Document) -> Reliability | None:
+    """The selected limit state or, with nothing selected, the most critical."""
+    shown, selection = document.shown, document.selection
+    if shown is None or (selection.item is None and selection.member is not None):
+        return None
+    results = shown.state.assessment.limit_states
+    if selection.item is None:
+        return min(results, key=grading.severity)
+    return results[selection.item] if selection.item < len(results) else None
+
+
 class SensitivityPanel(Panel):
     def __init__(self, document: Document, opened: OpenProject) -> None:
         super().__init__("Sensitivity", "Of the selected limit state or, with none selected, of the most critical.")
         self._document, self._opened = document, opened
-        self.alpha = Bars("α", "The direction of the design point: positive for a load, negative for a resistance.")
+        self.alpha = Bars(
+            "α of the random variables",
+            "The direction of the design point: positive for a load, negative for a resistance.",
+        )
         self.dbeta = Bars(
-            "Δβ for +1 %", "What β gains if a design variable grows by 1 % (of its range, if it can be zero)."
+            "Δβ for +1 % of a design variable",
+            "What β gains if a design variable grows by 1 % (of its range, if it can be zero).",
         )
         self.note = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True, alignment=Qt.AlignmentFlag.AlignCenter)
         both = QHBoxLayout()
@@ -30,7 +45,7 @@ class SensitivityPanel(Panel):
         self.setMinimumHeight(self.alpha.minimumHeight() + 46)
 
     def refresh(self) -> None:
-        result, shown = self._subject(), self._document.shown
+        result, shown = subject(self._document), self._document.shown
         drawable = result is not None and result.alpha is not None
         self.alpha.setVisible(drawable)
         self.dbeta.setVisible(drawable and bool(self._opened.problem.design.names))
@@ -45,15 +60,6 @@ class SensitivityPanel(Panel):
         if result.alpha is not None and result.x is not None and result.dbeta is not None:
             self.alpha.display(self._alpha_bars(result.alpha.tolist(), result.x.tolist()))
             self.dbeta.display(self._design_bars(result.dbeta.tolist(), shown.state.assessment.design.tolist()))
-
-    def _subject(self) -> Reliability | None:
-        shown, selection = self._document.shown, self._document.selection
-        if shown is None or (selection.item is None and selection.member is not None):
-            return None
-        results = shown.state.assessment.limit_states
-        if selection.item is None:
-            return min(results, key=grading.severity)
-        return results[selection.item] if selection.item < len(results) else None
 
     def _alpha_bars(self, alpha: list[float], x: list[float]) -> list[Bar]:
         return [

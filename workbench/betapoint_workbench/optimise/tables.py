@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PySide6.QtGui import QColor
 
 from betapoint.problem.results import Reliability, Slack
-from betapoint.wording import number
+from betapoint.wording import number, probability
 from betapoint_workbench.document import Document
 from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import grading, theme
@@ -21,7 +21,11 @@ def _widest(names: list[str], heading: str) -> str:
     return max([heading, *names], key=len)[:_NAME_WIDTH] + "nn"
 
 
-class _Requirements(Panel):
+class TablePanel(Panel):
+    table: Table
+
+
+class _Requirements(TablePanel):
     """Some of the open project's items, from `first` on."""
 
     def __init__(self, document: Document, title: str, explanation: str, names: list[str], first: int) -> None:
@@ -96,10 +100,18 @@ class LimitStatesPanel(_Requirements):
         if len(set(targets)) > 1:
             heading = ""
             further.append(Column("target", "The least β allowed.", "target", targets.__getitem__, right=True))
-        if not opened.obstacle:
+        if opened.obstacle:
+            further.append(
+                Column("Pf", "The probability of failure, Φ(−β).", "0.00e-000", self._probability, right=True)
+            )
+        else:
             further.append(Column("", "How β changed in the last iteration.", "↗", self._trend))
         explanation = "The reliability index; the tick is its target. ≈ marks a search that stopped at a loose ε."
         self._build(heading, "β", explanation, *further)
+
+    def _probability(self, row: int) -> str:
+        shown = self._document.shown
+        return probability(shown.state.assessment.limit_states[row]) if shown else ""
 
     def _trend(self, row: int) -> str:
         shown = self._document.shown
@@ -117,7 +129,7 @@ class ConstraintsPanel(_Requirements):
         self._build("used", "margin", "The bar shows how much of the limit is used; the margin is what is left.")
 
 
-class VariablesPanel(Panel):
+class VariablesPanel(TablePanel):
     def __init__(self, document: Document, opened: OpenProject) -> None:
         super().__init__("Design variables", "What the optimiser may change. The colours are those of the plots.")
         self._document, self._space = document, opened.problem.design
@@ -133,9 +145,9 @@ class VariablesPanel(Panel):
 
         columns = [
             Column("name", "Click to sort.", _widest(names, "name"), names.__getitem__, names.__getitem__),
-            bound("lower", [number(value, 3) for value in space.lower], right=True),
+            bound("lower", [number(value) for value in space.lower], right=True),
             Column("", "The value between its bounds; the tick is the start.", "", self._gauge),
-            bound("upper", [number(value, 3) for value in space.upper], right=False),
+            bound("upper", [number(value) for value in space.upper], right=False),
             Column("value", "At the iteration shown.", "-0.000000", lambda row: number(self._value(row)), right=True),
         ]
         self.table = Table("Design variables", columns, len(names), self._describe)

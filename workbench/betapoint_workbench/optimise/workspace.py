@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise import plots
+from betapoint_workbench.optimise.design_point import DesignPointPanel
 from betapoint_workbench.optimise.sensitivity import SensitivityPanel
 from betapoint_workbench.optimise.structure import StructurePanel
-from betapoint_workbench.optimise.tables import ConstraintsPanel, LimitStatesPanel, VariablesPanel
+from betapoint_workbench.optimise.tables import ConstraintsPanel, LimitStatesPanel, TablePanel, VariablesPanel
 from betapoint_workbench.optimise.timeline import Timeline
 from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets.panel import Panel
 
 _GAP = 6
+_SHORT_TABLE = 240  # pixels
 
 
 class OptimiseWorkspace(QWidget):
@@ -35,14 +37,16 @@ class OptimiseWorkspace(QWidget):
             self.plots += [plots.MarginPanel(document, opened)] if self.constraints else []
             self.plots += plots.design_panels(document, opened)
 
-        tables = [panel for panel in (self.limit_states, self.constraints, self.variables) if panel]
-        left = _split(Qt.Orientation.Vertical, [(panel, min(panel.table.full_height, 500) + 40) for panel in tables])
-        middle = _split(Qt.Orientation.Vertical, [(_grid(self.plots), 700), (self.sensitivity, 260)])
-        columns = [
-            (left, 340),
-            (middle, (640 if self.structure else 1000) if runs else 400),
-            (self.structure, 360 if runs else 600),
-        ]
+        # Without plots, or without a structure, there is room to spell out the design point.
+        roomy = self.limit_states and problem.randomness.names and not (runs and self.structure)
+        self.design_point = DesignPointPanel(document, opened) if roomy else None
+        tables = self.limit_states, self.constraints, self.variables, self.design_point
+        left = _tables([panel for panel in tables if panel])
+        middle = _split(
+            Qt.Orientation.Vertical, [(_grid(self.plots) if runs else self.structure, 700), (self.sensitivity, 240)]
+        )
+        right = self.structure if runs else None
+        columns = [(left, 350 if runs else 450), (middle, 630 if right else 1000), (right, 360)]
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
@@ -79,16 +83,21 @@ def _split(orientation: Qt.Orientation, parts: Sequence[tuple[QWidget | None, in
     return splitter
 
 
-def _grid(panels: Sequence[Panel]) -> QWidget | None:
+def _grid(panels: Sequence[Panel]) -> QSplitter | None:
     """Two to a row; an odd one out takes the whole of the last."""
-    if not panels:
-        return None
-    grid = QGridLayout(holder := QWidget())
-    grid.setContentsMargins(0, 0, 0, 0)
-    grid.setSpacing(_GAP)
-    for index, panel in enumerate(panels):
-        row, column = divmod(index, 2)
-        grid.addWidget(panel, row, column, 1, 2 if index == len(panels) - 1 and not column else 1)
-        grid.setRowStretch(row, 1)
-        grid.setColumnStretch(column, 1)
-    return holder
+    pairs = [panels[first : first + 2] for first in range(0, len(panels), 2)]
+    rows = [_split(Qt.Orientation.Horizontal, [(panel, 500) for panel in pair]) for pair in pairs]
+    return _split(Qt.Orientation.Vertical, [(row, 500) for row in rows])
+
+
+def _tables(panels: Sequence[TablePanel]) -> QSplitter | None:
+    """The longest table takes the room that the others, shown whole if they are short, leave over."""
+    heights = [
+        panel.table.full_height + panel.sizeHint().height() - panel.table.sizeHint().height() for panel in panels
+    ]
+    splitter = _split(Qt.Orientation.Vertical, [(panel, 1) for panel in panels])
+    if splitter:
+        splitter.setSizes([min(height, _SHORT_TABLE) for height in heights])
+        for index, height in enumerate(heights):
+            splitter.setStretchFactor(index, int(height == max(heights) or max(heights) < _SHORT_TABLE))
+    return splitter

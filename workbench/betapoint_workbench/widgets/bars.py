@@ -57,7 +57,7 @@ class Bars(QWidget):
         middle = Qt.AlignmentFlag.AlignVCenter
         with QPainter(self) as painter:
             painter.setPen(colours.muted)
-            more = f" (largest {len(bars)} of {len(self.bars)})" if len(bars) < len(self.bars) else ""
+            more = f" (top {len(bars)} of {len(self.bars)})" if len(bars) < len(self.bars) else ""
             heading = metrics.elidedText(self._heading + more, Qt.TextElideMode.ElideRight, self.width() - 4)
             painter.drawText(QRectF(4, 0, self.width(), pitch), middle, heading)
             painter.setPen(colours.text)

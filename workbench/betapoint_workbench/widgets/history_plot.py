@@ -23,7 +23,7 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
     """Ticks at 1, 2 or 5 times a power of ten, as many as have room for their labels."""
 
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
-        least = (maxVal - minVal) * (44 if self.orientation == "bottom" else 26) / max(size, 1)
+        least = (maxVal - minVal) * (44 if self.orientation == "bottom" else 20) / max(size, 1)
         least = max(least, 1.0 if self.orientation == "bottom" else 1e-300)
         power = 10.0 ** math.floor(math.log10(least))
         return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
@@ -100,7 +100,7 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         low, high = span
         room = 0.07 * (high - low) if high - low > 1e-5 * abs(high) else 0.05 * abs(high) or 1.0
         last = 5 * max(1, math.ceil((count - 1) / 5))  # grows in strides, so that the curves hold still
-        self.getPlotItem().setRange(xRange=(-0.03 * last, 1.03 * last), yRange=(low - room, high + room), padding=0)
+        self.getPlotItem().setRange(xRange=(-0.03 * last, 1.05 * last), yRange=(low - room, high + room), padding=0)
 
     def position_of(self, iteration: float, value: float) -> QPoint:
         return self.mapFromScene(self.getPlotItem().vb.mapViewToScene(QPointF(iteration, value)))

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from betapoint.arrays import Floats, Ints, norm
+from betapoint.arrays import Floats, Ints, dot, norm
 from betapoint.problem.geometry import Shape
 from betapoint.wording import number
 from betapoint_workbench.widgets import theme
@@ -57,7 +57,7 @@ def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -
     for node in scene.lit_nodes:
         painter.drawEllipse(QPointF(*screen[node]), 12, 12)
     painter.setPen(QPen(colours.base, 1.5))
-    for node in np.flatnonzero(scene.node_grades < UNGRADED):
+    for node in np.flatnonzero(scene.node_grades < UNGRADED).tolist():
         painter.setBrush(_colour(scene.node_grades[node]))
         painter.drawEllipse(QPointF(*screen[node]), 6.5, 6.5)
 
@@ -132,7 +132,10 @@ def _loads(painter: QPainter, screen: Floats, loads: Floats, axes: Floats) -> No
         longest = _ARROW if len(loaded) <= 50 else _ARROW / 2
         loaded = loaded[:: 1 + len(loaded) // _MOST_ARROWS]
         length = longest * (0.3 + 0.7 * size[loaded] / size.max())
-        _arrows(painter, screen[loaded], (length / size[loaded])[:, None] * loads[loaded] @ axes)
+        vectors = (length / size[loaded])[:, None] * loads[loaded] @ axes
+        # Arrows push or pull, whichever keeps them outside the structure.
+        pulls = dot(vectors, screen[loaded] - screen.mean(axis=0)) > 0
+        _arrows(painter, screen[loaded] + pulls[:, None] * vectors, vectors)
 
 
 def _arrows(painter: QPainter, tips: Floats, vectors: Floats) -> None:

@@ -139,6 +139,13 @@ class Table(QTableView):
             f"QHeaderView::section {{ background: {colours.base.name()}; color: {colours.muted.name()}; border: none;"
             f" border-bottom: 1px solid {colours.line.name()}; padding: 2px 3px; }}"
         )
+        self.verticalScrollBar().setStyleSheet(
+            f"QScrollBar {{ background: {colours.base.name()}; width: 9px; }}"
+            f" QScrollBar::handle {{ background: {colours.faint.name()}; border-radius: 3px;"
+            " margin: 1px; min-height: 24px; }"
+            " QScrollBar::add-line, QScrollBar::sub-line { height: 0; }"
+            " QScrollBar::add-page, QScrollBar::sub-page { background: none; }"
+        )
         header.setHighlightSections(False)
         header.setMinimumSectionSize(16)
         self._sorting: tuple[int, bool] | None = None

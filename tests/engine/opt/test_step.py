@@ -1,0 +1,170 @@
+import pickle
+from itertools import pairwise
+from math import exp, log1p, sqrt
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from betapoint.model.errors import InputError
+from betapoint.opt.state import Controls, Status
+from betapoint.opt.step import start, step
+from betapoint.opt.strategies import STRATEGIES
+from betapoint.problem.meter import Cancelled
+from support import STANDARD, TWO_BARS, bind, case, optimum, problem_of, states
+
+
+def digits(state):
+    return state.number, state.iterate.design.tobytes(), state.iterate.points.beta.tobytes(), state.calls, state.status
+
+
+@pytest.mark.parametrize("strategy", ["std", "acp", "roi"])
+def test_stepping_again_from_any_state_repeats_the_run_bit_for_bit(strategy):
+    run = states(case("truss-10-rbdo-reversal"), strategy)
+    problem = case("truss-10-rbdo-reversal")
+
+    for state, successor in reversed(list(pairwise(run))):
+        before = pickle.dumps(state)
+        again = step(problem, state, STRATEGIES[strategy].propose(state, Controls()))
+        assert digits(again) == digits(successor)
+        assert pickle.dumps(state) == before
+
+
+def test_a_cancelled_step_leaves_no_trace():
+    def cancel(calls):
+        raise Cancelled
+
+    problem = case("short-column")
+    with pytest.raises(Cancelled):
+        step(problem, first := start(problem), Controls(), cancel)
+    assert digits(step(problem, first, Controls())) == digits(states(case("short-column"), "std")[1])
+
+
+def test_on_the_jacket_each_strategy_needs_fewer_calls_than_the_one_before():
+    std, acp, roi = runs = [states(case("jacket"), name) for name in ("std", "acp", "roi")]
+
+    assert [run[-1].iterate.cost for run in runs] == approx([278.007] * 3, abs=2e-3)
+    assert std[-1].calls.values > acp[-1].calls.values > roi[-1].calls.values
+    assert {state.iterate.epsilon for state in std} == {1e-3}
+    assert acp[1].iterate.epsilon > 1e-2 and acp[-1].iterate.epsilon == 1e-3
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 10**6))
+def test_the_jacket_reaches_its_optimum_from_any_start(seed):
+    problem = case("jacket")
+    space = problem.design
+    values = dict(zip(space.names, np.random.default_rng(seed).uniform(space.lower, space.upper), strict=True))
+
+    final = optimum(bind(problem.project, **values))
+
+    assert (final.status, final.iterate.cost) == (Status.CONVERGED, approx(278.007, rel=1e-4))
+
+
+@settings(max_examples=10)
+@given(st.integers(-9, 9), st.integers(-9, 9))
+def test_units_do_not_change_the_optimum(length_power, cost_power):
+    unit = 10.0**length_power
+    final = optimum(problem_of(f"""
+        design.a = {{ start = {unit}, bounds = [{unit / 10}, {100 * unit}] }}
+        random.A = {{ distribution = "lognormal", mean = "a", cov = 0.1 }}
+        random.P = {{ distribution = "lognormal", mean = {100 * unit}, cov = 0.3 }}
+        objective.cost = "1e{cost_power}*volume"
+        limit_states.it = {{ group = "bars", limit = 20, beta = 3 }}
+        {TWO_BARS}
+    """))  # fmt: skip
+
+    area, load = log1p(0.1**2), log1p(0.3**2)
+    assert final.iterate.design[0] / unit == approx(
+        5 / sqrt(2) * exp(3 * sqrt(area + load) + (area - load) / 2), rel=1e-4
+    )
+
+
+def plain(cost, constraints="", more=""):
+    return problem_of(f"""
+        design.a = {{ start = 4, bounds = [-10, 10] }}
+        design.b = {{ start = 1, bounds = [0, 1000] }}
+        objective.cost = "{cost}"
+        {more}
+        [constraints]
+        {constraints}
+    """)
+
+
+@pytest.mark.parametrize(
+    ("cost", "constraints", "design"),
+    [
+        ("(a + 2)^2 + (b - 3)^2", "", [-2, 3]),
+        ("100*(b - a^2)^2 + (1 - a)^2", "", [1, 1]),
+        ("a + b", "", [-10, 0]),
+        ("a^2 + b^2", 'line = "a + 2*b == 5"', [1, 2]),
+        ("a^2 + b^2", 'line = "a + 2*b - 5 >= 0"\nagain = "2*a + 4*b >= 10"', [1, 2]),
+        ("a - b", 'disc = "a^2 + b^2 <= 2"', [-1, 1]),
+        ("b", 'root = "sqrt(b - 0.5) >= 0.1"\nheld = "a == 2"', [2, 0.51]),
+    ],
+)
+def test_deterministic_problems_reach_their_closed_forms(cost, constraints, design):
+    final = optimum(plain(cost, constraints))
+    assert (final.status, final.iterate.design) == (Status.CONVERGED, approx(design, abs=5e-3))
+
+
+def test_a_fixed_variable_stays():
+    final = optimum(plain("(a - c)^2 + b", more="design.c = { start = 7, bounds = [0, 9], fixed = true }"))
+    assert final.iterate.design == approx([7, 0, 7], abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "constraints", ['far = "a >= 11"', 'one = "a >= b + 1"\ntwo = "a <= b"', 'no = "a^2 + 1 <= 0"']
+)
+def test_a_violation_that_cannot_be_reduced_is_infeasible(constraints):
+    final = optimum(plain("a + b", constraints))
+    assert final.status == Status.INFEASIBLE and final.assessment.unmet[0] in final.message
+
+
+def test_a_limit_state_without_scatter_acts_as_a_constraint():
+    final = optimum(plain("a + b", more='limit_states.it = { g = "a - 2", beta = 3 }'))
+    assert (final.status, final.iterate.design) == (Status.CONVERGED, approx([2, 0], abs=1e-3))
+
+
+def test_a_limit_state_without_a_target_is_only_reported():
+    final = optimum(plain("a + b", more=f'random.x = {STANDARD}\nlimit_states.it.g = "a - x"'))
+    assert (final.status, final.assessment.limit_states[0].beta) == (Status.CONVERGED, approx(-10))
+
+
+@pytest.mark.parametrize("strategy", ["std", "roi"])
+def test_the_final_check_finds_the_design_point_that_the_run_did_not_follow(strategy):
+    """At the origin the first branch is always the lower. The second, 1000 times as steep, has β = b."""
+    more = f"""random = {{ x = {STANDARD}, y = {STANDARD} }}
+        limit_states.it = {{ g = "min(a - x, 1000*(b - y))", beta = 3 }}"""
+
+    final = optimum(bind(plain("a + b", more=more).project, b=20), strategy)
+
+    assert (final.status, final.iterate.design) == (Status.CONVERGED, approx([3, 3], abs=1e-3))
+
+
+def test_a_start_that_cannot_but_fail_is_left():
+    more = """random.x = { distribution = "uniform", mean = "a", std = 0.1 }
+        limit_states.it = { g = "x - 8", pf = 0.25 }"""
+    final = optimum(plain("a + b", more=more))
+    assert (final.status, final.iterate.design[0]) == (Status.CONVERGED, approx(8 + 0.05 * sqrt(3), abs=1e-4))
+
+
+def test_a_run_without_an_index_never_converges():
+    final = optimum(
+        plain("a + b", more=f'random.x = {STANDARD}\nlimit_states.it = {{ g = "1 + sqrt(x + 2)", beta = 3 }}')
+    )
+    assert final.status == Status.STALLED and "no index for it" in final.message
+
+
+@pytest.mark.parametrize("limit", [0, 2])
+def test_a_stopped_run_still_has_its_final_check(limit):
+    final = optimum(case("jacket"), max_iterations=limit)
+    assert (final.status, final.number, final.checked, final.iterate.epsilon) == (Status.STOPPED, limit, True, 1e-3)
+
+
+@pytest.mark.parametrize("key", ["failure_cost", "system_pf", "budget"])
+def test_an_objective_that_would_be_ignored_is_refused(key):
+    with pytest.raises(InputError, match=f"objective.{key}"):
+        optimum(plain("a", more=f"objective.{key} = 0.5"))
