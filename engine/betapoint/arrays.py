@@ -29,6 +29,11 @@ class Rows:
     def take(self, rows: Ints | Mask) -> Self:
         return type(self)(*[column[rows] for column in vars(self).values()])
 
+    def replaced(self, rows: Ints, others: Self) -> Self:
+        source = np.arange(len(self))
+        source[rows] = len(self) + np.arange(len(rows))
+        return self.join(others).take(source)
+
     def join(self, *others: Self) -> Self:
         columns = zip(*(vars(part).values() for part in (self, *others)), strict=True)
         return type(self)(*map(np.concatenate, columns)) if others else self

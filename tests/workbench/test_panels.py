@@ -146,5 +146,6 @@ def test_changing_the_theme_keeps_the_run(engineer, name):
 
     engineer.shortcut("Ctrl+D")
 
-    assert theme.current() is theme.DARK and engineer.window.grab().toImage().pixelColor(3, 400).lightness() < 60
+    assert theme.current() is theme.DARK
+    engineer.wait(lambda: engineer.window.grab().toImage().pixelColor(3, 400).lightness() < 60)
     assert engineer.headline.startswith("Converged") and len(engineer.page.plots[0].plot.values) > 3

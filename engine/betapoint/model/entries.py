@@ -1,5 +1,6 @@
 """Typed access to parsed TOML, in which every value knows its place in the file and can name it in an error."""
 
+import json
 import math
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -87,5 +88,5 @@ class Entry:
     def _mismatch(self, description: str) -> InputError:
         if not self:
             return self.error(f"is missing; expected {description}")
-        found = str(self.value).lower() if isinstance(self.value, bool) else repr(self.value)
+        found = json.dumps(self.value, default=str, ensure_ascii=False)  # near enough to how TOML writes it
         return self.error(f"expected {description}, found {shorten(found)}")

@@ -22,7 +22,8 @@ class Node(NamedTuple):
     operation: str  # a key of OPERATIONS, "constant" or "leaf"
     operands: tuple[int, ...]
     level: Level
-    payload: Any = None  # a constant's value, or a leaf's key
+    value: float | None = None  # of a constant
+    key: Any = None  # of a leaf
 
 
 class Graph:
@@ -36,14 +37,27 @@ class Graph:
         return self._number(Node("constant", (), Level.CONSTANT, np.float64(value)))
 
     def leaf(self, key: Hashable, level: Level) -> int:
-        return self._number(Node("leaf", (), level, key))
+        return self._number(Node("leaf", (), level, key=key))
 
     def apply(self, operation: str, *operands: int) -> int:
         level = max(self.nodes[operand].level for operand in operands)
         if level > Level.CONSTANT:
             return self._number(Node(operation, operands, level))
         with np.errstate(all="ignore"):
-            return self.constant(OPERATIONS[operation].value(*(self.nodes[operand].payload for operand in operands)))
+            return self.constant(OPERATIONS[operation].value(*(self.value(operand) for operand in operands)))
+
+    def value(self, number: int) -> float | None:
+        """None unless the node is a constant."""
+        return self.nodes[number].value
+
+    def needed_for(self, outputs: Iterable[int]) -> list[int]:
+        """The nodes that the outputs depend on, operands first."""
+        needed, pending = set(), list(outputs)
+        while pending:
+            if (number := pending.pop()) not in needed:
+                needed.add(number)
+                pending += self.nodes[number].operands
+        return sorted(needed)
 
     def _number(self, node: Node) -> int:
         if node not in self._numbers:
@@ -60,15 +74,9 @@ class Tape:
 
     def __init__(self, graph: Graph, outputs: Sequence[int]) -> None:
         self.outputs = tuple(outputs)
-        needed: dict[int, Node] = {}
-        pending = list(outputs)
-        while pending:
-            if (number := pending.pop()) not in needed:
-                needed[number] = graph.nodes[number]
-                pending += needed[number].operands
-        nodes = sorted(needed.items())
-        self.leaves: dict[int, Any] = {number: node.payload for number, node in nodes if node.operation == "leaf"}
-        self._constants = {number: node.payload for number, node in nodes if node.operation == "constant"}
+        nodes = [(number, graph.nodes[number]) for number in graph.needed_for(outputs)]
+        self.leaves: dict[int, Any] = {number: node.key for number, node in nodes if node.operation == "leaf"}
+        self._constants = {number: node.value for number, node in nodes if node.operation == "constant"}
         self._steps = [(number, node.operation, node.operands) for number, node in nodes if node.operands]
 
     def forward(self, leaves: Mapping[int, Any]) -> dict[int, Any]:

@@ -49,13 +49,12 @@ class Symbols:
                 stack.append(self._operand(instruction, entry, allowed))
             else:
                 stack.append(self.graph.constant(instruction))
-            top = self.graph.nodes[stack[-1]]
-            if top.level == Level.CONSTANT and not math.isfinite(top.payload):
+            if not math.isfinite(self.graph.value(stack[-1]) or 0.0):
                 raise InputError(entry, f'"{shorten(quantity.text)}" is undefined or infinite')
         return stack[0]
 
     def constant(self, quantity: Quantity, entry: str) -> float:
-        return float(self.graph.nodes[self.node(quantity, entry, Level.CONSTANT)].payload)
+        return float(self.graph.value(self.node(quantity, entry, Level.CONSTANT)) or 0.0)
 
     def _entry(self, name: str) -> str:
         return f"{'constants' if name in self._project.constants else 'derived'}.{name}"

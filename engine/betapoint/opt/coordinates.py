@@ -7,38 +7,33 @@ from betapoint.problem.design import DesignSpace
 
 
 class Coordinates:
-    """Only free variables have one.
+    """y = asinh(d / knee), shifted to start at the lower bound. Only free variables have one.
 
-    A variable that cannot be negative is taken by its logarithm, in which an index is nearly linear in a size. Near
-    zero a shift makes it linear again, so that a variable can reach a bound there and can leave it. Any other variable
-    is measured against its range.
+    A variable that cannot be negative has a low knee. It is then taken by its logarithm, in which an index is nearly
+    linear in a size, yet it can reach zero and leave it. For any other the knee is its range, which makes y linear.
+    Bounds that are vastly wider than the start only say "no limit", and do not set the scale.
     """
 
     def __init__(self, space: DesignSpace) -> None:
         self._free = space.free
         self._lower, self._upper, start = (values[space.free] for values in (space.lower, space.upper, space.start))
-        self.logarithmic = self._lower >= 0
-        self._offset = np.where(self.logarithmic, np.maximum(self._lower, 0.02 * start + 0.002 * self._upper), 1.0)
-        span = self._unscaled(self._upper)
-        self._unit = np.where(self.logarithmic, np.minimum(span, 1.0), span)
-        self.top: Floats = span / self._unit  # y runs from zero to this
+        width = np.minimum(self._upper - self._lower, 1e3 * np.maximum(np.abs(start), 0.1))
+        self._knee = np.where(self._lower >= 0, 0.04 * np.abs(start) + 0.004 * width, width)
+        self._bottom = np.arcsinh(self._lower / self._knee)
+        span = np.arcsinh(self._upper / self._knee) - self._bottom
+        self._unit = np.minimum(span, 1.0)
+        self.top: Floats = span / self._unit
 
     def of(self, design: Floats) -> Floats:
-        return self._unscaled(design[self._free]) / self._unit
+        return (np.arcsinh(design[self._free] / self._knee) - self._bottom) / self._unit
 
     def moved(self, design: Floats, step: Floats) -> Floats:
         y = self.of(design) + step
-        t = y * self._unit
-        values = self._lower + np.where(self.logarithmic, self._offset * np.expm1(t * self.logarithmic), t)
+        values = self._knee * np.sinh(np.arcsinh(design[self._free] / self._knee) + step * self._unit)
         moved = design.copy()
         moved[self._free] = np.where(y < 1e-10, self._lower, np.where(y > self.top - 1e-10, self._upper, values))
         return moved
 
     def gradient(self, design: Floats, by_design: Floats) -> Floats:
         """Derivatives by the design, as derivatives by y."""
-        stretch = np.where(self.logarithmic, design[self._free] - self._lower + self._offset, 1.0)
-        return by_design[..., self._free] * stretch * self._unit
-
-    def _unscaled(self, values: Floats) -> Floats:
-        above = values - self._lower
-        return np.where(self.logarithmic, np.log1p(above / self._offset), above)
+        return by_design[..., self._free] * np.hypot(design[self._free], self._knee) * self._unit

@@ -1,6 +1,6 @@
 """One design as the optimiser sees it: a cost, and rows c(d) ≥ 0 or c(d) = 0 with their gradients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,12 @@ class Conditions(Rows):
     gradient: Floats
     unit: Floats  # what a violation is relative to
     equality: Mask
+    fallback: Floats  # g and |∇g| at the origin, in two columns, where the value rests on them; elsewhere NaN
+
+    def seen_from(self, other: "Conditions") -> Floats:
+        """Relative shortfalls by the other design's yardsticks. By its own, a row could hide all its progress."""
+        gained = other.value + (self.fallback[:, 0] - other.fallback[:, 0]) / other.fallback[:, 1]
+        return replace(self, value=np.where(np.isnan(gained), self.value, gained)).shortfall / other.unit
 
     @property
     def shortfall(self) -> Floats:
@@ -56,6 +62,7 @@ def iterate(instance: Instance, points: DesignPoints, epsilon: float) -> Iterate
         values.gradient,
         np.where(items.labelled, 1.0, sizes(values, instance.design)),
         np.array([side.equality for side in items.sides], dtype=bool),
+        np.full((len(items.sides), 2), np.nan),
     )
     conditions = _reliability(instance, points, dbeta).join(deterministic)
     cost_gradient = instance.cost[1] if instance.cost else np.zeros(len(instance.design))
@@ -66,19 +73,20 @@ def _reliability(instance: Instance, points: DesignPoints, dbeta: Floats) -> Con
     problem = instance.problem
     target, certain = problem.targets[points.which], problem.certain[points.which]
     value, gradient, unit = points.beta - target, dbeta.copy(), np.full(len(points), BETA_UNIT)
+    fallback = np.full((len(points), 2), np.nan)
 
     # A search that got lost far beyond the target does not stop the run; the final check has the last word on it.
     clear = np.minimum(norm(points.u), norm(points.crossing))
     silent = ~points.found & (points.sign > 0) & (points.answered | (clear > target + 1))
     # Where the origin fails, only the nearest safe point counts.
     silent |= (points.sign < 0) & ~np.isin(np.arange(len(points)), points.nearest())
-    silent = (silent & ~certain) | np.isnan(target)
+    silent = (silent & ~certain) | np.isnan(target) | problem.limit_states.whole[points.which]
 
     # Where it fails with no safe point in reach there is no index, but the origin's tangent plane shows the way out.
     if len(lost := np.flatnonzero(~points.found & (points.sign < 0) & ~silent & ~certain)):
         origin = instance.linearise(points.which[lost], np.zeros(points.u[lost].shape))
         value[lost] = origin.g / origin.slope - problem.horizon[origin.which] - target[lost]
-        gradient[lost] = instance.dbeta(origin)
+        gradient[lost], fallback[lost] = instance.dbeta(origin), np.column_stack([origin.g, origin.slope])
 
     if len(plain := np.flatnonzero(certain & ~silent)):
         values = instance.limit_states_at_means(points.which[plain])
@@ -86,4 +94,4 @@ def _reliability(instance: Instance, points: DesignPoints, dbeta: Floats) -> Con
         value[plain], gradient[plain] = values.margin - _CLEARANCE * unit[plain], values.gradient
 
     value[silent], gradient[silent] = np.inf, 0.0
-    return Conditions(value, gradient, unit, np.zeros(len(points), dtype=bool))
+    return Conditions(value, gradient, unit, np.zeros(len(points), dtype=bool), fallback)

@@ -47,7 +47,7 @@ class Plan:
     weights: Floats
 
     def merit(self, at: Iterate) -> float:
-        return self._merit(at.cost, at.conditions.shortfall / self.origin.conditions.unit)
+        return self._merit(at.cost, at.conditions.seen_from(self.origin.conditions))
 
     @property
     def promise(self) -> float:

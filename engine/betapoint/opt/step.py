@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
-from betapoint.arrays import Floats
+from betapoint.arrays import Floats, dot, norm
 from betapoint.model.errors import InputError, shorten
 from betapoint.opt import sqp
 from betapoint.opt.coordinates import Coordinates
@@ -16,10 +17,12 @@ from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter, Watcher
 from betapoint.problem.problem import Problem
 from betapoint.rel import form
+from betapoint.rel.search import generic_direction
 
 _TRIALS = 12
 _NEARLY = 100  # times the tolerance: close enough, where the indices' own noise hides any further gain
 _LONGEST_MOVE = 1.5
+_NUDGED_AXES = 4
 
 
 def check_optimisable(problem: Problem) -> None:
@@ -40,6 +43,7 @@ def check_optimisable(problem: Problem) -> None:
     problem.design.check_start()
 
 
+@np.errstate(all="ignore")
 def start(problem: Problem, watcher: Watcher | None = None) -> State:
     """Iteration 0: the starting design, fully analysed. It is the same under every strategy."""
     meter = Meter(watcher=watcher)
@@ -50,6 +54,7 @@ def start(problem: Problem, watcher: Watcher | None = None) -> State:
     return State(0, first, hessian, 0.0, sqp.FIRST_MOVE_LIMIT, sqp.FIRST_MOVE_LIMIT, scale, meter.calls, checked=True)
 
 
+@np.errstate(all="ignore")
 def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | None = None) -> State:
     """The next iteration. One that ends the run includes the final check."""
     check_optimisable(problem)
@@ -94,9 +99,11 @@ class _Work:
 
 def _advance(work: _Work, state: State) -> State:
     if not work.usable(state.iterate):
-        return _stalled(state)
+        return _nudged(work, state) or _stalled(state)
     if not work.is_optimal(state):
         state = _move(work, state) or _second_thoughts(work, state)
+    elif state.number == 1:  # no descent has led here, so it could as well be a maximum
+        state = _nudged(work, state) or state
     if state.status == Status.RUNNING and work.is_optimal(state):
         state = _final_check(work, state)
         if work.is_optimal(state, _NEARLY):
@@ -110,12 +117,13 @@ def _move(work: _Work, state: State, *, restoring: bool = False) -> State | None
     before, promise, length = plan.merit(state.iterate), plan.promise, float(np.abs(plan.step).max())
     if not promise > 0 or sqp.is_hopeless(plan, state):
         return None
-    fraction = 1.0
+    fraction, jumped = 1.0, False
     for _ in range(_TRIALS):
         trial = _trial(work, state.iterate, fraction * plan.step)
         fall = before - plan.merit(trial) if trial else -np.inf
         if trial and fall >= 0.01 * fraction * promise - plan.noise:
             break
+        jumped |= trial is not None and _has_jumped(state.iterate, trial)
         # To the minimum of the parabola through the merit's value, slope and new value.
         fraction *= float(np.clip(0.5 * fraction * promise / (fraction * promise - fall), 0.25, 0.5))
         if fraction * length < 1e-9:
@@ -126,7 +134,7 @@ def _move(work: _Work, state: State, *, restoring: bool = False) -> State | None
         move_limit = min(state.move_limit, max(2 * fraction * length, state.move_limit / 4))
     else:
         move_limit = min(max(state.move_limit, 2 * length), _LONGEST_MOVE)
-    return replace(
+    moved = replace(
         state,
         iterate=trial,
         hessian=sqp.learnt_hessian(work.coordinates, state.hessian, plan, trial),
@@ -134,6 +142,15 @@ def _move(work: _Work, state: State, *, restoring: bool = False) -> State | None
         move_limit=move_limit,
         checked=False,
     )
+    # A design point that spoilt a longer step may be here too. Unknown, it is a cliff that the run would creep up to.
+    return _final_check(work, moved) if jumped else moved
+
+
+def _has_jumped(here: Iterate, trial: Iterate) -> bool:
+    """Whether a search fell short of its target at another design point than the one that it was following."""
+    old, new = here.points, trial.points
+    short = trial.conditions.value[: len(new)] < 0
+    return bool((short & old.found & new.found & (dot(old.alpha, new.alpha) < 0.7)).any())
 
 
 def _trial(work: _Work, here: Iterate, move: Floats) -> Iterate | None:
@@ -146,6 +163,19 @@ def _trial(work: _Work, here: Iterate, move: Floats) -> Iterate | None:
     except InputError:
         return None
     return trial if work.usable(trial) else None
+
+
+def _nudged(work: _Work, state: State) -> State | None:
+    """Where the gradients are zero or undefined, tries a few moves in no special direction."""
+    here, direction = state.iterate, generic_direction(len(work.coordinates.top))
+    ways = np.abs(direction), direction, *np.eye(len(direction))[:_NUDGED_AXES]
+    for length, way in product((0.05, -0.05, 1.0, -1.0), ways):
+        if trial := _trial(work, here, length * way):
+            before, after = (norm(each.conditions.seen_from(here.conditions)) for each in (here, trial))
+            cheaper = max(before, after) <= sqp.FEASIBLE and trial.cost < here.cost - 1e-9 * abs(here.cost)
+            if not work.usable(here) or cheaper or (before > sqp.FEASIBLE and after < (1 - 1e-6) * before):
+                return replace(state, iterate=trial, hessian=sqp.first_hessian(work.coordinates, trial), checked=False)
+    return None
 
 
 def _second_thoughts(work: _Work, state: State) -> State:
@@ -163,7 +193,7 @@ def _second_thoughts(work: _Work, state: State) -> State:
         return moved
     if state.iterate.violation <= sqp.FEASIBLE or not state.assessment.unmet:
         return _stalled(state)
-    if moved := _move(work, fresh, restoring=True):
+    if moved := _move(work, fresh, restoring=True) or _nudged(work, fresh):
         return moved
     if not state.assessment.converged:
         return _stalled(state)
@@ -195,6 +225,8 @@ def _stalled(state: State) -> State:
     failed = [result for result in state.assessment.limit_states if not result.converged]
     if failed:
         message = f"there is no index for {_listed([result.name for result in failed])}: {failed[0].fault}"
+    elif not np.isfinite(np.vstack([state.iterate.cost_gradient, state.iterate.conditions.gradient])).all():
+        message = "the objective or a requirement has no finite slope at this design; try another start"
     else:
         message = "no step improves this design, yet it is not shown to be optimal; a formula may have a kink here"
     return replace(state, status=Status.STALLED, message=message)

@@ -13,8 +13,9 @@ from betapoint.fea.truss import distinct
 from betapoint.model.formula import Response
 from betapoint.model.graph import Graph, Tape
 from betapoint.problem.meter import Calls, Meter
+from betapoint.problem.parameters import Parameters
 from betapoint.problem.requirements import OWN, Side
-from betapoint.problem.structure import Parameters, Structure
+from betapoint.problem.structure import Structure
 
 _BATCH_FLOATS = 1_000_000  # of stiffness matrices at a time: bounds the memory, and the wait for a cancellation
 
@@ -95,17 +96,17 @@ class Evaluator:
         responses, by_response = np.zeros((2, *wanted.shape[:2]))
         if not (structure and parameters and len(point)):
             return self._compare(which, inputs, responses, knee, by_response)
-        theta = parameters.values(inputs)[point]
-        firsts, realisation = distinct(theta)  # searches that stand at one point share one analysis
+        theta = parameters.values(inputs)
+        firsts, realisation = distinct(theta[point])  # searches that stand at one point share one analysis
         asked = np.column_stack([realisation, self._combination[which[point]], wanted[point, slot]])
         needed, request = distinct(asked)  # and the sides of one member share its stress
-        solution = Solution(structure.band, theta[firsts], Requests(*asked[needed].T))
+        solution = Solution(structure.band, theta[point[firsts]], Requests(*asked[needed].T))
         responses[point, slot] = solution.values()[request]
         result = self._compare(which, inputs, responses, knee, by_response)
         by_theta = np.zeros((*responses.shape, theta.shape[1]))
         derivatives = structure.sensitivity(solution, setting.method)
         by_theta[point, slot] = by_response[point, slot, None] * derivatives[request]
-        result.partials[:] += parameters.chain(inputs, by_theta.sum(axis=1))
+        result.partials[:] += parameters.chain(inputs, theta, by_theta.sum(axis=1))
         setting.meter.add(Calls(factorizations=solution.factorisations))
         return result
 

@@ -24,8 +24,7 @@ def shape(problem: Problem, design: Floats) -> Shape:
     structure = problem.structure
     assert structure, "only a project with a truss has a shape"
     truss = structure.truss
-    inputs = np.concatenate([design, problem.randomness.means(design)])
-    real = truss.realise(structure.parameters(design).values(inputs[None]))
+    real = truss.realise(structure.parameters(design, problem.randomness.means(design)).at_means)
     loads = times(truss.scatter, real.forces * real.multipliers * truss.acting).reshape(-1, *truss.held.shape)
     return Shape(real.coordinates.reshape(truss.held.shape), truss.ends, truss.held, real.area[0], loads)
 

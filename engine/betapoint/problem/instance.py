@@ -30,14 +30,15 @@ class AtMeans:
 class Instance:
     """Construction refuses, as bad input, a design at which the model makes no sense."""
 
+    @np.errstate(all="ignore")
     def __init__(self, problem: Problem, design: Floats, meter: Meter, method: Method | None = None) -> None:
         self.problem = problem
         self.design = design
         self.meter = meter
         self.joint = problem.randomness.at(design)
         self.means = self.joint.inputs(self.joint.means[None])
-        parameters = problem.structure.parameters(design) if problem.structure else None
-        self.theta = parameters.values(self.means) if parameters else np.zeros((1, 0))  # at the means
+        parameters = problem.structure.parameters(design, self.joint.means) if problem.structure else None
+        self.theta = parameters.at_means if parameters else np.zeros((1, 0))
         if problem.structure:
             problem.structure.check(self.theta)
         self._setting = Setting(parameters, meter, method)
@@ -64,11 +65,20 @@ class Instance:
 
     def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
         x, slope = self.joint.physical(u)
-        evaluate = self.problem.limit_states.evaluate
-        result = evaluate(which, self.joint.inputs(x), self._knee[which], self._setting)
+        evaluate, inputs = self.problem.limit_states.evaluate, self.joint.inputs(x)
+        result = evaluate(which, inputs, self._knee[which], self._setting)
         self.meter.add(Calls(verification=len(which)) if verifying else Calls(len(which), len(which)))
         gradient = self.joint.by_u(result.partials[:, len(self.design) :], slope)
-        return Linearisation(which, u, result.margin, gradient, result.partials)
+        g = result.margin
+        if self.problem.poles.exist:
+            # Beside a pole lies a layer of failure. A search that has jumped it must back off, not think itself safe.
+            g = np.where((g > 0) & self.problem.poles.passed(which, inputs, self._pole_signs), np.nan, g)
+        return Linearisation(which, u, g, gradient, result.partials)
+
+    @cached_property
+    def _pole_signs(self) -> Floats:
+        medians = self.joint.physical(np.zeros((1, len(self.problem.randomness.axes))))[0]
+        return self.problem.poles.signs(self.joint.inputs(medians))
 
     def dbeta(self, points: Linearisation) -> Floats:
         """dβ/dd = (dg/dd) / |∇g| at each design point. To first order, its slide along the surface is free."""

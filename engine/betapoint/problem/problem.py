@@ -11,6 +11,7 @@ from betapoint.model.project import Project
 from betapoint.model.symbols import Symbols
 from betapoint.problem.design import design_space
 from betapoint.problem.evaluator import Evaluator
+from betapoint.problem.poles import Poles
 from betapoint.problem.randomness import Randomness
 from betapoint.problem.requirements import Item, Side, expand
 from betapoint.problem.structure import Structure
@@ -29,6 +30,7 @@ class Items:
         zero = symbols.graph.constant(0)
         self.capacity = Evaluator(symbols.graph, structure, [replace(side, demand=zero) for side in self.sides])
         self.owner = np.repeat(np.arange(len(items)), np.array([len(item.sides) for item in items], dtype=np.intp))
+        self.whole = np.array([side.whole for side in self.sides], dtype=bool)
         self.labelled = np.array([bool(side.label) for side in self.sides], dtype=bool)
 
 
@@ -45,12 +47,14 @@ class Problem:
         limit_states = _chosen(expand("limit_states", project.limit_states, symbols, structure), only)
         self.limit_states = Items(limit_states, symbols, structure)
         self.constraints = Items(expand("constraints", project.constraints, symbols, structure), symbols, structure)
+        self.poles = Poles(symbols.graph, self.limit_states.sides)
         self.objective = _objective(project, symbols, structure)
 
         # For each side of a limit state:
         owners = [self.limit_states.items[owner] for owner in self.limit_states.owner]
         self.targets: Floats = np.array([item.target for item in owners], dtype=float)  # NaN for none
-        self.horizon: Floats = np.where(self.limit_states.evaluate.elastic, TRUSS_HORIZON, FORMULA_HORIZON)
+        on_truss = np.isin(self.limit_states.owner, self.limit_states.owner[self.limit_states.evaluate.elastic])
+        self.horizon: Floats = np.where(on_truss, TRUSS_HORIZON, FORMULA_HORIZON)
         scattered = set((len(project.design) + self.randomness.axes).tolist())
         self.certain = np.array(  # no scatter reaches it
             [not scattered & self.limit_states.evaluate.inputs_of(side) for side in range(len(owners))], dtype=bool

@@ -1,10 +1,11 @@
 """The random variables of a project, whose parameters may depend on the design."""
 
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats
+from betapoint.arrays import Floats, dot
 from betapoint.model.errors import InputError
 from betapoint.model.graph import Level
 from betapoint.model.project import Project, RandomVariable
@@ -40,7 +41,7 @@ class Randomness:
         self.correlating = Formulas(graph, coefficients + shaping).inputs  # design variables that can change the root
         self._constant_root: Floats | None = None
         #: The variables that have any scatter at all. They are the axes of U-space, at every design.
-        self.axes = np.flatnonzero([graph.nodes[std].payload != 0 for std in rows[1]])
+        self.axes = np.flatnonzero([graph.value(std) != 0 for std in rows[1]])
 
     def means(self, design: Floats) -> Floats:
         return self._table.values(design[None])[0, : len(self.names)]
@@ -51,17 +52,32 @@ class Randomness:
 
     def at(self, design: Floats) -> "Joint":
         """The joint distribution; bad input if the parameters make none."""
+        variables, root = self._marginals(design), self._constant_root
+        if self._pairs and root is None:
+            root = square_root(self._correlation(design, variables), self.names)[:, self.axes]
+            self._constant_root = None if self.correlating else root
+        return Joint(self, design, variables, root)
+
+    def correlation_slope(self, design: Floats, index: int) -> Floats:
+        """Of the normal correlation matrix, by differences: one-sided at the edge of what the marginals allow."""
+        step, matrices = 1e-6 * (abs(design[index]) or 1.0), {}
+        for offset in (-step, 0.0, step):
+            moved = design + offset * (np.arange(len(design)) == index)
+            with suppress(InputError):
+                matrices[offset] = self._correlation(moved, self._marginals(moved))
+        low, high = min(matrices), max(matrices)
+        return (matrices[high] - matrices[low]) / ((high - low) or 1.0)
+
+    def _marginals(self, design: Floats) -> Variables:
         table = self._table.values(design[None]).reshape(5, -1)
         for name, variable, column in zip(self.names, self._variables, table.T.tolist(), strict=True):
             _check(f"random.{name}", variable, *column)
-        variables = Variables([variable.distribution for variable in self._variables], table[:4])
-        root = self._constant_root
-        if self._pairs and root is None:
-            coefficients = self._coefficients.values(design[None])[0].tolist()
-            pairs = [(i, j, coefficient) for (i, j), coefficient in zip(self._pairs, coefficients, strict=True)]
-            root = square_root(normal_correlation(variables, pairs, self.names), self.names)[:, self.axes]
-            self._constant_root = None if self.correlating else root
-        return Joint(self, design, variables, root)
+        return Variables([variable.distribution for variable in self._variables], table[:4])
+
+    def _correlation(self, design: Floats, variables: Variables) -> Floats:
+        coefficients = self._coefficients.values(design[None])[0].tolist()
+        pairs = [(i, j, coefficient) for (i, j), coefficient in zip(self._pairs, coefficients, strict=True)]
+        return normal_correlation(variables, pairs, self.names)
 
 
 class Joint:
@@ -95,9 +111,12 @@ class Joint:
             weights = by_x[:, columns] * self._variables.by_parameter(z, row, columns)
             total += formulas.chain(self.design[None], weights)
         if self._randomness.correlating:
-            by_z = by_x * self._variables.from_normal(z)[1]
+            # The tangent plane's variance is a·R a, with a = ∂g/∂z. R, unlike S, is smooth at a correlation of 1.
+            slope = self._variables.from_normal(z)[1]
+            a, by_u = np.where(slope == 0, 0.0, by_x * slope), self.by_u(by_x, slope)
+            weight = 0.5 * dot(a, z) / dot(by_u, by_u)
             for index in self._randomness.correlating:
-                total[:, index] += np.einsum("pi,ij,pj->p", by_z, self._root_slope(index), u)
+                total[:, index] += weight * dot(a, a @ self._randomness.correlation_slope(self.design, index))
         return total
 
     def by_design_at_means(self, partials: Floats) -> Floats:
@@ -120,18 +139,6 @@ class Joint:
         z[:, self._randomness.axes] = u
         return z
 
-    def _root_slope(self, index: int) -> Floats:
-        """dS/dd by differences, one-sided where the correlation is at the edge of what is possible."""
-        step = 1e-6 * (abs(self.design[index]) or 1.0)
-        roots = {0.0: self._root}
-        for offset in (-step, step):
-            try:
-                roots[offset] = self._randomness.at(self.design + offset * (np.arange(len(self.design)) == index))._root
-            except InputError:
-                continue
-        low, high = min(roots), max(roots)
-        return (np.asarray(roots[high]) - np.asarray(roots[low])) / ((high - low) or 1.0)
-
 
 def _parameter_nodes(entry: str, variable: RandomVariable, symbols: Symbols) -> tuple[int, ...]:
     """Mean, std, lower and upper as `Variables` wants them, and then the spread as the user gave it."""
@@ -149,7 +156,7 @@ def _parameter_nodes(entry: str, variable: RandomVariable, symbols: Symbols) -> 
     else:
         mean, lower, upper = nodes["mean"], nodes.get("lower", lower), nodes.get("upper", upper)
         std = spread = nodes["std" if variable.cov is None else "cov"]
-        if variable.cov is not None and graph.nodes[spread].payload != 0:
+        if variable.cov is not None and graph.value(spread) != 0:
             std = graph.apply("*", spread, graph.apply("abs", mean))
     return mean, graph.constant(0) if variable.deterministic else std, lower, upper, spread
 

@@ -1,11 +1,12 @@
 """Expanding the file's limit states and constraints into *sides*: smooth comparisons of a demand with a capacity."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import pi
 
 from scipy.special import ndtri
 
+from betapoint.model.branches import GREATEST, LEAST, MOST_BRANCHES, branches
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Response
 from betapoint.model.graph import Level
@@ -28,6 +29,7 @@ class Side:
     subject: int = 0  # the id that OWN stands for
     combination: int = 0
     equality: bool = False
+    whole: bool = False  # the other sides are this one's branches, and say all there is unless the origin fails
 
 
 @dataclass(frozen=True)
@@ -56,17 +58,29 @@ def expand(
         entry, criterion = f"{section}.{key}", requirement.criterion
         target = _target(requirement, entry, symbols)
         named = combinations if requirement.combination is None else [requirement.combination]
-        ways = list(_ways(criterion, entry, symbols, structure))
-        equality = isinstance(criterion, Relation) and criterion.operator == "=="
+        ways = [Side(*way) for way in _ways(criterion, entry, symbols, structure)]
+        if isinstance(criterion, Relation) and criterion.operator == "==":
+            ways = [replace(way, equality=True) for way in ways]
+        else:
+            ways = [side for way in ways for side in _branched(way, symbols, keep_whole=section == "limit_states")]
         for name, member, node in _subjects(key, criterion, structure):
             for combination in named:
                 index = combinations.index(combination)
-                sides = tuple(Side(*way, member or node or 0, index, equality) for way in ways)
+                sides = tuple(replace(way, subject=member or node or 0, combination=index) for way in ways)
                 full = f"{name}@{combination}" if len(named) > 1 else name
                 if full in items:
                     raise InputError(entry, f"'{full}' is also a name of {items[full].entry}")
                 items[full] = Item(full, section, key, sides, target, member, node)
     return tuple(items.values())
+
+
+def _branched(side: Side, symbols: Symbols, *, keep_whole: bool) -> list[Side]:
+    """A side for each branch of min, max and abs: a search on one branch never sees another."""
+    demands, capacities = branches(symbols.graph, side.demand, GREATEST), branches(symbols.graph, side.capacity, LEAST)
+    if not 1 < len(demands) * len(capacities) <= MOST_BRANCHES:
+        return [side]
+    parts = [replace(side, demand=demand, capacity=capacity) for demand in demands for capacity in capacities]
+    return [*parts, replace(side, whole=True)] if keep_whole else parts
 
 
 def _target(requirement: Requirement, entry: str, symbols: Symbols) -> float | None:

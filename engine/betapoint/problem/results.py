@@ -12,6 +12,7 @@ from betapoint.rel.limit_states import DesignPoints, Outcome
 
 BETA_TOLERANCE = 0.005
 CONSTRAINT_TOLERANCE = 1e-4  # relative
+_RANGE_ADVICE = "if a normal variable can reach zero or leave its range, give it a lower bound or make it lognormal"
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,7 @@ def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats) -> t
     # A failed search outranks every answer. One that was blocked matters only if no other side fails nearer.
     blocked = (sides.outcome == Outcome.BLOCKED) & (sides.sign > 0)
     rank = np.where(sides.answered, sides.beta, np.where(blocked, norm(sides.u), -np.inf))
+    rank[items.whole & (sides.sign > 0)] = np.inf
     governing = _lowest(rank, items.owner)
     best = sides.take(governing)
     direction = np.where(best.found[:, None], best.alpha, 0.0)
@@ -148,10 +150,7 @@ def _fault(point: DesignPoints) -> str:
     if np.isnan(point.g[0]):
         return "g is undefined at the medians of the random variables"
     if point.outcome[0] == Outcome.BLOCKED:
-        return (
-            f"the model becomes undefined at distance {norm(point.u)[0]:.2f}, short of any design point; "
-            "check whether a variable can leave its physical range"
-        )
+        return f"g becomes undefined at distance {norm(point.u)[0]:.2f}, short of any design point; {_RANGE_ADVICE}"
     if np.isfinite(crossing := norm(point.crossing)[0]):
-        return f"g changes sign within distance {crossing:.2f}, but no design point was found there; g may have a pole"
+        return f"g changes sign at distance {crossing:.2f}, but has no design point there; {_RANGE_ADVICE}"
     return "the search for the design point did not converge"

@@ -15,27 +15,7 @@ from betapoint.model.formula import NODE_RESPONSES, Quantity, Response
 from betapoint.model.graph import Level
 from betapoint.model.project import Truss
 from betapoint.model.symbols import Formulas, Symbols
-
-
-class Parameters:
-    """θ at one design, as a function of the inputs. What depends on the design alone is worked out once."""
-
-    def __init__(self, design: Floats, designed: Formulas, random: Formulas, is_random: Mask) -> None:
-        self._random, self._is_random = random, is_random
-        self._values = np.zeros(len(is_random))
-        self._values[~is_random] = designed.values(design[None])[0]
-        self._jacobian = designed.chain(design[None], np.eye(int((~is_random).sum())))
-
-    def values(self, inputs: Floats) -> Floats:
-        theta = self._values[None].repeat(len(inputs), axis=0)
-        theta[:, self._is_random] = self._random.values(inputs)
-        return theta
-
-    def chain(self, inputs: Floats, by_theta: Floats) -> Floats:
-        """Derivatives by θ, as derivatives by the inputs."""
-        partials = self._random.chain(inputs, by_theta[:, self._is_random])
-        partials[:, : self._jacobian.shape[1]] += by_theta[:, ~self._is_random] @ self._jacobian
-        return partials
+from betapoint.problem.parameters import ParameterFormulas, Parameters
 
 
 class Structure:
@@ -46,11 +26,8 @@ class Structure:
         self.member_index = {number: index for index, number in enumerate(source.members)}
         self._parameters: dict[int, int] = {}  # graph node → index in θ
         self.truss = self._bind()
-        nodes = np.array(list(self._parameters), dtype=np.intp)
-        self._is_random = np.array([symbols.graph.nodes[node].level == Level.RANDOM for node in nodes], dtype=bool)
-        self._random = Formulas(symbols.graph, nodes[self._is_random].tolist())
-        self._designed = Formulas(symbols.graph, nodes[~self._is_random].tolist())
-        self.random_inputs = self._random.inputs
+        self._formulas = ParameterFormulas(symbols.graph, list(self._parameters), self.truss)
+        self.random_inputs = self._formulas.random.inputs
         self.band = Band(self.truss)
         self.sensitivity = Sensitivity(self.truss)
         self._stable: Floats | None = None  # the last directions found sound; most designs share them
@@ -74,9 +51,10 @@ class Structure:
         """For each parameter, the inputs that it depends on."""
         return [Formulas(self._symbols.graph, [node]).inputs for node in self._parameters]
 
-    def parameters(self, design: Floats) -> Parameters:
-        return Parameters(design, self._designed, self._random, self._is_random)
+    def parameters(self, design: Floats, means: Floats) -> Parameters:
+        return Parameters(self._formulas, design, means)
 
+    @np.errstate(all="ignore")
     def solve(self, theta: Floats) -> Solution:
         """Every combination at one point, in their order."""
         count = len(self.truss.acting)
@@ -159,10 +137,9 @@ class Structure:
     def _field(self, nodes: Iterable[int]) -> Field:
         constants, parameters = [], []
         for number in nodes:
-            node = self._symbols.graph.nodes[number]
-            constant = node.level == Level.CONSTANT
-            constants.append(node.payload if constant else 0.0)
-            parameters.append(-1 if constant else self._parameters.setdefault(number, len(self._parameters)))
+            value = self._symbols.graph.value(number)
+            constants.append(value or 0.0)
+            parameters.append(self._parameters.setdefault(number, len(self._parameters)) if value is None else -1)
         return Field(np.array(constants, dtype=float), np.array(parameters, dtype=np.intp))
 
 

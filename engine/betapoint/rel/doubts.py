@@ -9,6 +9,8 @@ from betapoint.rel.search import generic_direction
 _CHEAP_STARTS = 24
 _COSTLY_STARTS = 3
 _PLANE_ERROR = 1.2  # how many times too far a tangent plane on an axis may put the surface
+_SCAN, _SCAN_BUDGET, _SCAN_STARTS = 128, 1024, 3  # points for one limit state, points for all, searches for one
+_RETREATS = 8
 _HEAVY = 2.0
 _DIFFERENCE = 1e-4
 _FLAT = 1e-3  # curvature of the distance along the surface that counts as none
@@ -57,15 +59,17 @@ def relevant_radius(model: LimitStates, answers: DesignPoints) -> Floats:
     return np.where(answers.sign > 0, np.maximum(lowest[model.series], 0), np.abs(beta))
 
 
-def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation) -> tuple[Ints, Linearisation]:
+def axis_starts(
+    model: LimitStates, points: DesignPoints, origin: Linearisation, radius: Floats
+) -> tuple[Ints, Linearisation]:
     """Starts on the axes, as far out as the answer so far: another variable may bring failure sooner on its own.
 
     A cheap model is tried on every half-axis. Any other is tried along the few variables that, by the slope at the
     origin and the weight of their tails, could do most harm, except one that already dominates the point; and a
     search follows only if the tangent plane there comes near enough to matter.
     """
-    size, cheap = points.u.shape[1], model.cheap
-    radius = np.clip(relevant_radius(model, points), 1, 12)
+    size, cheap = points.u.shape[1], model.cheap[points.which]
+    radius = np.clip(radius, 1, 12)
     axes = np.vstack([-np.eye(size), np.eye(size)])
     harm = np.nan_to_num(-points.sign[:, None] * origin.gradient @ axes.T, posinf=0) * model.tails.ravel()
     wanted = (harm > 0.25 * harm.max(axis=1, keepdims=True, initial=0)) & (_rank(-harm) < _COSTLY_STARTS)
@@ -74,8 +78,14 @@ def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation)
     wanted |= (tails > _HEAVY) & (_rank(-tails) < _COSTLY_STARTS)
     wanted &= points.u @ axes.T < 0.8 * norm(points.u)[:, None]
     blind = cheap | ~(origin.slope > 0) | ~points.answered  # nothing to choose by, or no need to choose
-    rows, axis = np.nonzero((wanted | blind[:, None]) & ~np.isnan(origin.g)[:, None])
-    starts = model.linearise(rows, radius[rows, None] * axes[axis], verifying=True)
+    rows, axis = np.nonzero(wanted | blind[:, None])
+    starts = model.linearise(points.which[rows], radius[rows, None] * axes[axis], verifying=True)
+    for _ in range(_RETREATS):  # a variable that can leave the model's range is the likeliest to do harm just inside it
+        if not len(undefined := np.flatnonzero(np.isnan(starts.g))):
+            break
+        starts = starts.replaced(
+            undefined, model.linearise(starts.which[undefined], 0.7 * starts.u[undefined], verifying=True)
+        )
 
     with np.errstate(all="ignore"):
         plane = points.sign[rows] * (starts.g - dot(starts.gradient, starts.u)) / starts.slope
@@ -84,6 +94,19 @@ def axis_starts(model: LimitStates, points: DesignPoints, origin: Linearisation)
     margin[rows, axis] = np.nan_to_num(points.sign[rows] * starts.g, nan=np.inf)
     keep = promising & (_rank(margin) < _CHEAP_STARTS)[rows, axis] & ~np.isnan(starts.g)
     return rows[keep], starts.take(keep)
+
+
+def scan_starts(model: LimitStates, points: DesignPoints, radius: Floats) -> tuple[Ints, Linearisation]:
+    """The worst few of many points scattered over the sphere: a region of failure may touch no axis."""
+    cheap = np.flatnonzero(model.cheap[points.which] & (points.u.shape[1] > 1))
+    count = min(_SCAN, _SCAN_BUDGET // max(1, len(cheap)))
+    directions = np.random.default_rng(0).standard_normal((count, points.u.shape[1]))
+    rows = cheap.repeat(count)
+    u = np.tile(directions / norm(directions)[:, None], (len(cheap), 1)) * np.maximum(radius[rows, None], 1)
+    scan = model.linearise(points.which[rows], u, verifying=True)
+    margin = np.nan_to_num(points.sign[rows] * scan.g, nan=np.inf).reshape(len(cheap), count)
+    keep = (_rank(margin) < _SCAN_STARTS).ravel() & ~np.isnan(scan.g)
+    return rows[keep], scan.take(keep)
 
 
 def _rank(values: Floats) -> Ints:

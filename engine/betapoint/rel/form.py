@@ -10,14 +10,16 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.rel.corner import search_corner
-from betapoint.rel.doubts import axis_starts, relevant_radius, saddle_starts
+from betapoint.rel.doubts import axis_starts, relevant_radius, saddle_starts, scan_starts
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
+from betapoint.rel.radial import search_radially
 from betapoint.rel.search import Doubt, search
 
 EPSILON = 1e-3  # the convergence parameter of Stocki, Siemaszko and Kleiber's standard approach
 
 _RIVALRY = 1.0  # a further design point is kept if its index is within this of the lowest
 _RIVALS = 4
+_ROUNDS = 3
 _SAME_POINT = 0.05  # relative distance
 _SAME_INDEX = 0.01
 
@@ -29,14 +31,23 @@ def analyse(model: LimitStates, hints: DesignPoints | None = None) -> DesignPoin
     points = _from(model, origin, EPSILON)
     if not origin.u.shape[1]:  # nothing is random, so the origin is all there is
         return points
-    rows, starts = axis_starts(model, points, origin)
     if hints is not None:
-        away = hints.found & ~_same_place(hints.u, points.u[hints.which])
-        rows = np.append(rows, hints.which[away])
-        starts = starts.join(model.linearise(hints.which[away], hints.u[away], verifying=True))
-    points = _challenge(model, points, points.take(rows), starts)
-    points = _leave_saddles(model, points)
-    return _tidy(_honour_crossings(model, points))
+        away = hints.take(hints.found & ~np.isnan(origin.g[hints.which]) & ~_same_place(hints.u, points.u[hints.which]))
+        points = _challenge(model, points, points.take(away.which), model.linearise(away.which, away.u, verifying=True))
+    tried = np.full(len(origin), np.inf)
+    for _ in range(_ROUNDS):  # an answer that has come much nearer is doubted again, from its own distance
+        answers = points.take(points.nearest())
+        radius = relevant_radius(model, answers)
+        if not len(doubted := np.flatnonzero((radius < 0.8 * tried) & ~np.isnan(origin.g))):
+            break
+        tried[doubted] = radius[doubted]
+        rows, starts = axis_starts(model, answers.take(doubted), origin.take(doubted), radius[doubted])
+        if model.cheap[doubted].any():
+            more, scanned = scan_starts(model, answers.take(doubted), radius[doubted])
+            rows, starts = np.append(rows, more), starts.join(scanned)
+        points = _challenge(model, points, answers.take(doubted[rows]), starts)
+        points = _honour_crossings(model, _leave_saddles(model, points, doubted))
+    return _tidy(points)
 
 
 @np.errstate(all="ignore")
@@ -67,48 +78,36 @@ def _from(model: LimitStates, origin: Linearisation, epsilon: float) -> DesignPo
 
 
 def _rescue(model: LimitStates, failed: DesignPoints, *, verifying: bool) -> DesignPoints:
-    """Searches again from the surface, where it is known to be crossed, and then as for a corner."""
+    """The slow searches, one at a time: along the surface where it is known to be crossed, then as for a corner."""
     results = []
     for row in range(len(failed)):
         one = failed.take(np.array([row]))
-        start = one.u[0]
-        if np.isfinite(one.crossing).all():
-            surface = _first_crossing(model, one, verifying)
-            doubt = Doubt(np.full(one.u.shape, np.inf), np.full(1, np.inf)) if verifying else None
-            again = search(model, surface, one.sign, one.scale, EPSILON, doubt=doubt)
-            again = replace(again, crossing=surface.u if norm(surface.u) < norm(again.crossing) else again.crossing)
-            if again.found[0] and not _contradicted(again, norm(again.crossing), EPSILON)[0]:
-                results.append(again)
-                continue
-            one, start = replace(one, crossing=again.crossing), again.crossing[0]
-        results.append(search_corner(model, one, start, verifying=verifying))
+        if crossed := np.isfinite(one.crossing).all():
+            one = search_radially(model, one, EPSILON, verifying=verifying)
+        if not one.found[0]:
+            one = search_corner(model, one, (one.crossing if crossed else one.u)[0], verifying=verifying)
+        results.append(one)
     return results[0].join(*results[1:])
-
-
-def _first_crossing(model: LimitStates, one: DesignPoints, verifying: bool) -> Linearisation:
-    """A point just past the surface, on the ray from the origin to a known crossing."""
-    near, far = np.zeros(one.u.shape[1]), one.crossing[0]
-    for _ in range(3):
-        ray = model.linearise(one.which.repeat(12), np.linspace(near, far, 13)[1:], verifying=verifying)
-        first = int(np.argmax(np.append(one.sign * ray.g[:-1] <= 0, True)))
-        near, far = ray.u[first - 1] if first else near, ray.u[first]
-    return ray.take(np.array([first]))
 
 
 def _challenge(model: LimitStates, points: DesignPoints, doubted: DesignPoints, starts: Linearisation) -> DesignPoints:
     """Adds the searches from a start for each doubted row. Those that fail still tell of crossings."""
     radius = relevant_radius(model, points.take(points.nearest()))[doubted.which]
-    doubt = Doubt(np.where(doubted.answered[:, None], doubted.u, np.inf), radius)
+    doubt = Doubt(
+        np.where((doubted.found | (norm(doubted.u) > 0.9 * np.abs(doubted.beta)))[:, None], doubted.u, np.inf), radius
+    )
     return points.join(search(model, starts, doubted.sign, doubted.scale, EPSILON, doubt=doubt))
 
 
-def _leave_saddles(model: LimitStates, points: DesignPoints) -> DesignPoints:
+def _leave_saddles(model: LimitStates, points: DesignPoints, which: Ints) -> DesignPoints:
     tested = np.zeros(0, dtype=np.intp)
     for _ in range(points.u.shape[1]):  # each escape can break one more symmetry
         rows = points.nearest()
         answers = points.take(rows)
         relevant = np.abs(answers.beta) < relevant_radius(model, answers) + _RIVALRY
-        untested = (answers.outcome == Outcome.FOUND) & relevant & ~np.isin(rows, tested)
+        untested = (
+            (answers.outcome == Outcome.FOUND) & relevant & ~np.isin(rows, tested) & np.isin(answers.which, which)
+        )
         tested = np.append(tested, rows[untested])
         doubted = answers.take(untested)
         saddles, starts = saddle_starts(model, doubted)

@@ -81,8 +81,3 @@ class DesignPoints(Linearisation):
         """The row of each limit state's answer nearest to the origin, in order of limit state."""
         order = np.lexsort((np.where(self.answered, np.abs(self.beta), np.inf), self.which))
         return order[np.diff(self.which[order], prepend=-1) > 0]
-
-    def replaced(self, rows: Ints, others: "DesignPoints") -> "DesignPoints":
-        source = np.arange(len(self))
-        source[rows] = len(self) + np.arange(len(rows))
-        return self.join(others).take(source)

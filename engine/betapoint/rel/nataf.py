@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import hermite_e, polynomial
 from scipy.optimize import brentq
 
-from betapoint.arrays import Floats, norm
+from betapoint.arrays import Floats
 from betapoint.model.errors import InputError, shorten
 from betapoint.rel.marginals import Variables
 
@@ -27,6 +27,7 @@ def _quadrature() -> tuple[Floats, Floats]:
     return nodes, np.array(terms) * weights / weights.sum()
 
 
+@np.errstate(all="ignore")
 def normal_correlation(variables: Variables, pairs: Sequence[Pair], names: Sequence[str]) -> Floats:
     """The correlation matrix of the normals z that gives the physical variables their Pearson coefficients.
 
@@ -37,13 +38,16 @@ def normal_correlation(variables: Variables, pairs: Sequence[Pair], names: Seque
     x = variables.from_normal(np.tile(nodes[:, None], len(names)))[0]
     coefficients = (projection @ (x - x[_ORDER // 2])).T
     coefficients[:, 0] = 0
+    coefficients /= np.hypot.reduce(coefficients, axis=1, keepdims=True)
     matrix = np.eye(len(names))
     for i, j, pearson in pairs:
         entry = f"correlation of {names[i]} and {names[j]}"
         if not -1 <= pearson <= 1:
             raise InputError(entry, f"a coefficient lies between -1 and 1, but this is {pearson:g}")
         if variables.stochastic[i] and variables.stochastic[j]:
-            series = coefficients[i] * coefficients[j] / (norm(coefficients[i]) * norm(coefficients[j]))
+            series = coefficients[i] * coefficients[j]
+            if not np.isfinite(series).all():
+                raise InputError(entry, "one of them has a scatter too small or too large to compute with")
             matrix[i, j] = matrix[j, i] = _invert(series, pearson, entry)
     return matrix
 
@@ -53,7 +57,7 @@ def _invert(series: Floats, pearson: float, entry: str) -> float:
     if not least - _ROUNDING <= pearson <= greatest + _ROUNDING:
         reach = f"from {np.ceil(least * 1e4 - 1e-5) / 1e4:g} to {np.floor(greatest * 1e4 + 1e-5) / 1e4:g}"
         raise InputError(entry, f"{pearson:g} is out of reach of these distributions, which allow {reach}")
-    if not least + _ROUNDING < pearson < greatest - _ROUNDING:
+    if not least + 1e-13 < pearson < greatest - 1e-13:
         return float(np.sign(pearson))
     powers = np.arange(len(series))
     return brentq(lambda rho: series @ rho**powers - pearson, -1, 1, xtol=1e-15)

@@ -60,8 +60,8 @@ class _Searches(Rows):
     horizon: Floats
     inverse_hessian: Floats  # of the Lagrangian
     reach: Floats  # the longest step to try; the line search cuts it, and success lets it grow
-    rebuffed: Mask  # a trial has been rejected
-    walled: Mask  # the last rejected trial was undefined
+    rebuffed: Mask  # a trial has been defined, yet no better
+    walled: Mask  # a trial has been undefined
     crossing: Floats
 
 
@@ -101,7 +101,8 @@ def _run(
         stuck = np.isnan(here.g) | ~(norm(move) > _SHORTEST_STEP) | (evaluation == _MAX_EVALUATIONS)
         blocked = stuck & live.walled & np.isinf(live.crossing).all(axis=1)
         if doubt is not None:
-            stuck |= _futile(doubt.take(live.row), here, plan, evaluation)
+            mine = doubt.take(live.row)
+            stuck |= _futile(mine, here, plan, evaluation) & ~(norm(live.crossing) < 0.99 * mine.radius)
         outcome = np.where((outcome < 0) & stuck, np.where(blocked, Outcome.BLOCKED, Outcome.FAILED), outcome)
         if (done := outcome >= 0).any() or not count:
             points = DesignPoints(
@@ -111,7 +112,7 @@ def _run(
             if done.all():
                 break
             live, here, plan, move = live.take(~done), here.take(~done), plan.take(~done), move[~done]
-        trial = model.linearise(here.which, _bent(here, plan, move), verifying=doubt is not None)
+        trial = model.linearise(here.which, _bent(here, plan, move, live.horizon), verifying=doubt is not None)
         live, here = _advance(live, here, plan, move, trial)
     rows, (first, *rest) = zip(*ended, strict=True)
     return first.join(*rest).take(np.argsort(np.concatenate(rows)))
@@ -135,7 +136,7 @@ def _nearer_crossing(crossing: Floats, points: Linearisation, sign: Floats) -> F
     return np.where(nearer[:, None], points.u, crossing)
 
 
-def _bent(here: Linearisation, plan: _Plan, move: Floats) -> Floats:
+def _bent(here: Linearisation, plan: _Plan, move: Floats, horizon: Floats) -> Floats:
     """The trial point, moved back to the surface by the curvature that has been learnt.
 
     Two heavy-tailed loads make a surface that follows the sphere for a long way, and straight steps only creep there.
@@ -145,7 +146,8 @@ def _bent(here: Linearisation, plan: _Plan, move: Floats) -> Floats:
     m_b_m = -dot(here.u + plan.multiplier[:, None] * plan.normal, plan.step) * squared / dot(plan.step, plan.step)
     excess = (m_b_m - squared) / (2 * plan.multiplier)
     gliding = ~plan.outside & (np.abs(plan.distance) < 0.2 * np.sqrt(squared)) & (excess**2 < 0.25 * squared)
-    return here.u + move - np.where(gliding[:, None], excess[:, None] * plan.normal, 0.0)
+    point = here.u + move - np.where(gliding[:, None], excess[:, None] * plan.normal, 0.0)
+    return point * np.minimum(1, horizon / norm(point))[:, None]
 
 
 def _plan(live: _Searches, here: Linearisation) -> _Plan:
@@ -201,7 +203,7 @@ def _judge(live: _Searches, here: Linearisation, plan: _Plan, epsilon: float) ->
     at_horizon = (norm(here.u) > 0.98 * live.horizon) | (here.u.shape[1] == 0)
     gain, margin = live.horizon + live.sign * along, live.sign * plan.distance
     spent = (gain < 0.1 * margin) | ((gain < margin) & (across <= epsilon))
-    beyond = np.where(plan.flat, at_horizon, spent & (at_horizon | (live.rebuffed & ~live.walled)))
+    beyond = np.where(plan.flat, at_horizon, spent & (at_horizon | live.rebuffed))
     beyond &= np.isinf(live.crossing).all(axis=1) & ~np.isnan(here.g)
 
     outcome = np.where(stationary, np.where(facing, Outcome.FOUND, Outcome.FAILED), -1)
@@ -236,8 +238,8 @@ def _advance(
         live,
         inverse_hessian=_updated(live.inverse_hessian, here, plan, trial, learns),
         reach=np.where(accepted, np.maximum(np.minimum(live.reach, _FIRST_REACH), 2.5 * length), cut * length),
-        rebuffed=live.rebuffed | ~accepted,
-        walled=np.where(accepted, live.walled, undefined),
+        rebuffed=live.rebuffed | ~(accepted | undefined),
+        walled=live.walled | undefined,
         crossing=_nearer_crossing(live.crossing, trial, live.sign),
     )
     if accepted.all():

@@ -24,7 +24,8 @@ def test_two_bars_follow_from_statics():
 
 
 def test_a_combination_sums_its_load_cases():
-    cases = 'load_cases.side.forces = [[3, 2, 0], [3, 2, 0], [1, 7, 7]]\ncombinations = { a = ["side"], b = ["side", "down"] }'
+    cases = "load_cases.side.forces = [[3, 2, 0], [3, 2, 0], [1, 7, 7]]\n"
+    cases += 'combinations = { a = ["side"], b = ["side", "down"] }'
 
     result = statics(problem_of(f"constants = {{ A = 1, P = 10 }}\n{TWO_BARS}{cases}"))
 

@@ -99,6 +99,8 @@ def plain(cost, constraints="", more=""):
         ("(a + 2)^2 + (b - 3)^2", "", [-2, 3]),
         ("100*(b - a^2)^2 + (1 - a)^2", "", [1, 1]),
         ("a + b", "", [-10, 0]),
+        ("a + b", 'worst = "max(4/a, 3/(b + 0.5)) <= 1"\nsign = "a >= 1"', [4, 2.5]),
+        ("b - (a - 4)^2*(a + 11)", 'side = "a >= 3.9"\nheld = "b == 1"', [10, 1]),
         ("a^2 + b^2", 'line = "a + 2*b == 5"', [1, 2]),
         ("a^2 + b^2", 'line = "a + 2*b - 5 >= 0"\nagain = "2*a + 4*b >= 10"', [1, 2]),
         ("a - b", 'disc = "a^2 + b^2 <= 2"', [-1, 1]),
@@ -134,14 +136,49 @@ def test_a_limit_state_without_a_target_is_only_reported():
 
 
 @pytest.mark.parametrize("strategy", ["std", "roi"])
-def test_the_final_check_finds_the_design_point_that_the_run_did_not_follow(strategy):
-    """At the origin the first branch is always the lower. The second, 1000 times as steep, has β = b."""
+@pytest.mark.parametrize("g", ["min(a - x, 1000*(b - y))", "1 - exp(20*(x - a)) - exp(20*(y - b))"])
+def test_two_design_points_of_one_limit_state_both_reach_the_target(g, strategy):
+    """The second formula has no branches to tell them by: it is the final check that finds the other point."""
     more = f"""random = {{ x = {STANDARD}, y = {STANDARD} }}
-        limit_states.it = {{ g = "min(a - x, 1000*(b - y))", beta = 3 }}"""
+        limit_states.it = {{ g = "{g}", beta = 3 }}"""
 
     final = optimum(bind(plain("a + b", more=more).project, b=20), strategy)
 
     assert (final.status, final.iterate.design) == (Status.CONVERGED, approx([3, 3], abs=1e-3))
+
+
+@pytest.mark.parametrize("bounds", ["[0, 1e20]", "[-1e6, 1e6]", "[-1e300, 1e300]"])
+def test_bounds_that_only_say_no_limit_do_no_harm(bounds):
+    final = optimum(problem_of(f"""
+        design = {{ d = {{ start = 0, bounds = {bounds} }}, e = {{ start = 1, bounds = [0, 10] }} }}
+        random.x = {STANDARD}
+        objective.cost = "(d - 1)^2 + (e - 2)^2"
+        limit_states.it = {{ g = "d + e - 5 - x", beta = 3 }}
+    """))  # fmt: skip
+    assert (final.status, final.iterate.design) == (Status.CONVERGED, approx([3.5, 4.5], abs=5e-3))
+
+
+@pytest.mark.parametrize(
+    "requirement", ['constraints.c = "x*y >= 4"', 'constraints.c = "sqrt(x) + sqrt(y) >= sqrt(8)"']
+)
+def test_a_start_without_a_usable_gradient_is_left(requirement):
+    variables = "design = { x = { start = 0, bounds = [0, 9] }, y = { start = 0, bounds = [0, 9] } }"
+    final = optimum(problem_of(f'{variables}\nobjective.cost = "x + y"\n{requirement}'))
+    assert (final.status, final.iterate.cost) == (Status.CONVERGED, approx(4, abs=1e-3))
+
+
+def test_a_start_deep_in_failure_is_left_whatever_the_form_of_g():
+    final = optimum(problem_of("""
+        design.d = { start = 0.1, bounds = [0.1, 100] }
+        random.S = { distribution = "lognormal", mean = 20, cov = 0.05 }
+        objective.cost = "d"
+        limit_states.it = { g = "1 - S/d", beta = 3 }
+    """))  # fmt: skip
+    variance = log1p(0.05**2)
+    assert (final.status, final.iterate.cost) == (
+        Status.CONVERGED,
+        approx(20 * exp(3 * sqrt(variance) - variance / 2), rel=1e-4),
+    )
 
 
 def test_a_start_that_cannot_but_fail_is_left():

@@ -165,3 +165,36 @@ def test_both_sensitivity_methods_give_one_gradient():
         for method in ("direct", "adjoint")
     )
     assert direct == approx(adjoint, rel=1e-7, abs=1e-10)
+
+
+@pytest.mark.parametrize("spread", ['std = "s"', 'cov = "s/10"'])
+def test_a_spread_may_be_just_the_first_design_variable(spread):
+    result = indices(problem_of(f"""
+        design.s = {{ start = 1, bounds = [0.1, 2] }}
+        random.X = {{ distribution = "normal", mean = 10, {spread} }}
+        random.Y = {{ distribution = "normal", mean = 7, std = 1 }}
+        limit_states.it.g = "X - Y"
+    """))["it"]  # fmt: skip
+    assert (result.beta, result.dbeta[0]) == approx((3 / sqrt(2), -3 / sqrt(8)))
+
+
+@pytest.mark.parametrize("rho", [1, 0.3, -1])
+def test_dbeta_by_a_correlation_holds_to_its_ends(rho):
+    result = indices(problem_of(f"""
+        design.r = {{ start = {rho}, bounds = [-1, 1] }}
+        random.X = {{ distribution = "normal", mean = 10, std = 2 }}
+        random.Y = {{ distribution = "normal", mean = 7, std = 1 }}
+        correlation.pairs = [["X", "Y", "r"]]
+        limit_states.it.g = "X - Y"
+    """))["it"]  # fmt: skip
+    assert (result.beta, result.dbeta[0]) == approx((3 / sqrt(5 - 4 * rho), 6 / (5 - 4 * rho) ** 1.5), rel=1e-5)
+
+
+def test_a_normal_area_fails_before_it_vanishes_however_generous_the_limit():
+    result = indices(problem_of(f"""
+        constants.P = 1
+        random.A = {{ distribution = "normal", mean = 1, std = 0.1 }}
+        limit_states.it = {{ member = 1, limit = 1000 }}
+        {TWO_BARS}
+    """))["it"]  # fmt: skip
+    assert result.beta == approx(10 - 0.01 / sqrt(2), abs=1e-3)

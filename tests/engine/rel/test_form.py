@@ -22,10 +22,15 @@ SURFACES = {
     ],
     "nearly flat": [("1 - exp(x - 20)", 20), ("tanh(3*(4 - x))", 4), ("exp(-x) - 1e-10", log(1e10))],
     "saddle": [("3 - x - y^2", sqrt(2.75)), ("3 - x - y^2 - z^2", sqrt(2.75)), ("16 - x^4 - y^4", 2)],
+    "sharply curved": [("2 - x^2*y^2", 2**0.75)],
+    "two regions": [("3 + y^2/4 + x^3/8 + y^3/4", 2.6759)],  # the real root of y³ + y² + 12
     "sphere": [("9 - x^2 - y^2 - z^2", 3), ("x^2 + y^2 - 9", -3)],
     "corner": [("max(3 - x, 2 - y, 1 - z)", sqrt(14)), ("3 - x + abs(y)", 3), ("min(x - 3, y - 2)", -sqrt(13))],
     "re-entrant corner": [("4 - abs(x) - abs(y) - abs(z)", 4 / sqrt(3))],
-    "misleading branch": [("min(8 - x^2 - y, 6 - x/5 - y)", sqrt(7.75))],
+    "misleading branch": [
+        ("min(8 - x^2 - y, 6 - x/5 - y)", sqrt(7.75)),
+        ("min(5 - x, 1e3*(5 - x - y - z))", 5 / sqrt(3)),
+    ],
     "undefined beyond": [("sqrt(x + 4) - 0.5", 3.75), ("log(x + 3) + 4", 3 - exp(-4)), ("1 - 0.1/(x + 3)", 2.9)],
     "island": [
         ("(x - 3)^2 - 0.01", 2.9),
@@ -109,3 +114,15 @@ def test_no_failure_lies_nearer_than_the_index_of_a_cubic(c):
     assert (eval(text, {"x": radius * np.cos(angle), "y": radius * np.sin(angle)}) > 0).all()
     if not result.beyond:
         assert eval(text, dict(zip("xy", result.x, strict=True))) == approx(0, abs=0.01)
+
+
+def test_a_region_of_failure_that_touches_no_axis_is_found():
+    x = np.linspace(1, 10, 90_001)
+    assert form("3 - 0.191*y + 0.377*x^2*y").beta == approx(np.hypot(x, 3 / (0.377 * x**2 - 0.191)).min(), abs=1e-3)
+
+
+@pytest.mark.parametrize("power", [1, 2, 3])
+@pytest.mark.parametrize("limit", [10, 1e4, 1e7])
+def test_the_thin_layer_of_failure_before_a_pole_is_not_stepped_over(power, limit):
+    result = form(f"{limit} - 1/A^{power}", A='{ distribution = "normal", mean = 1, std = 0.3 }', y=STANDARD)
+    assert result.beta == approx((1 - limit ** (-1 / power)) / 0.3, abs=1e-3)
