@@ -3,17 +3,19 @@
 import json
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from betapoint.cli.main import main
 from betapoint.model.reading import parse_project, read_project
-from betapoint.opt.state import Controls
-from betapoint.opt.step import run
-from betapoint.opt.strategies import STRATEGIES
+from betapoint.opt.intervention import Intervention
 from betapoint.problem.analysis import analyse
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
+from betapoint.runs.driver import drive
+from betapoint.runs.script import parse_script
+from betapoint.runs.tree import Run, Source
 from betapoint.shipped import samples
 
 ROOT = Path(__file__).parents[1]
@@ -60,12 +62,22 @@ def form(g, **variables):
     return indices(problem_of(f'[random]\n{random}\n[limit_states]\nit = {{ g = "{g}" }}'))["it"]
 
 
-def states(problem, strategy="auto", **controls):
-    return list(run(problem, STRATEGIES[strategy], Controls(**controls)))
+def states(problem, strategy="auto", script="", most=200):
+    """Of a run, steered by a script."""
+    run = Run(Source("", "", Intervention(strategy=strategy)))
+    return [run.nodes[-1].state for run in islice(drive(problem, run, None, parse_script(script).at), most + 1)]
 
 
-def optimum(problem, strategy="auto", **controls):
-    return states(problem, strategy, **controls)[-1]
+def optimum(problem, strategy="auto", script=""):
+    return states(problem, strategy, script)[-1]
+
+
+def at(iteration, *lines):
+    return "\n".join([f"[[at]]\niteration = {iteration}", *lines, ""])
+
+
+def result(state, name):
+    return next(each for each in state.assessment.results if each.name == name)
 
 
 class Outcome(NamedTuple):

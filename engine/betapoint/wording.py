@@ -2,7 +2,7 @@
 
 import math
 
-from betapoint.problem.results import Reliability
+from betapoint.problem.results import Basis, Reliability, Slack
 
 
 def number(value: float | None, digits: int = 5) -> str:
@@ -17,13 +17,18 @@ def number(value: float | None, digits: int = 5) -> str:
     return f"{float(mantissa) * 10**shift:.12g}e{int(exponent) - shift}"
 
 
-def index(result: Reliability) -> str:
-    """β, a bound on it, or the word that there is none."""
+def reading(result: Reliability | Slack, roughly: str = "~") -> str:
+    """β, a bound on it or a margin, or the word that there is none. What is not exact never looks so."""
+    if result.basis == Basis.NONE:
+        return "off"
+    mark = {Basis.ROUGH: f"{roughly} ", Basis.ESTIMATE: "est. "}.get(result.basis, "")
+    if isinstance(result, Slack):
+        return f"{mark}{result.margin:z.1%}"
     if result.beta is None:
         return "failed"
     if result.beyond:
-        return f"{'>' if result.beta > 0 else '<'} {result.beta:g}"
-    return f"{result.beta:z.3f}"
+        return f"{mark if result.basis == Basis.ESTIMATE else ''}{'>' if result.beta > 0 else '<'} {result.beta:g}"
+    return f"{mark}{result.beta:z.{2 if mark else 3}f}"
 
 
 def probability(result: Reliability) -> str:

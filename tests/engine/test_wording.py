@@ -21,6 +21,6 @@ def test_numbers_are_written_as_engineers_write_them(value, text):
 
 
 def test_a_bound_and_a_failed_search_never_read_as_an_index():
-    assert wording.index(Reliability("a", None, 12.0, beyond=True)) == "> 12"
-    assert wording.index(Reliability("a", None, -37.0, beyond=True)) == "< -37"
-    assert wording.index(Reliability("a", None, fault="lost")) == "failed"
+    assert wording.reading(Reliability("a", None, 12.0, beyond=True)) == "> 12"
+    assert wording.reading(Reliability("a", None, -37.0, beyond=True)) == "< -37"
+    assert wording.reading(Reliability("a", None, fault="lost")) == "failed"

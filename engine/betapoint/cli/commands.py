@@ -1,42 +1,33 @@
-"""What each command does. Each returns its exit status."""
+"""The commands that look at one design. Each returns its exit status."""
 
-import math
 import time
 from argparse import Namespace
 from pathlib import Path
 
-from betapoint.cli import json_output, tables
+from betapoint.cli import json_output, optimising, tables
 from betapoint.cli.progress import Progress
+from betapoint.cli.settings import settings
 from betapoint.model.errors import InputError
-from betapoint.model.project import Project
 from betapoint.model.reading import read_project
-from betapoint.opt.state import Controls, Status
-from betapoint.opt.step import run
-from betapoint.opt.strategies import STRATEGIES
 from betapoint.problem import analysis
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
 from betapoint.process import tune_process
+from betapoint.runs.storage import is_database
 
 
 def execute(path: Path, options: Namespace) -> int:
     tune_process()
+    on_runs = {"optimize": optimising.optimize, "resume": optimising.resume, "history": optimising.history}
+    if options.command in on_runs:
+        return on_runs[options.command](path, options)
+    if is_database(path):
+        raise InputError("", "is a run file, not a project; `history` lists it")
     project = read_project(path)
-    for setting in options.set:
-        project = _with_setting(project, setting)
+    for name, value in settings(project, options).items():
+        project = project.with_value(name, value, "--set")
     problem = Problem(project, getattr(options, "only", ()))
-    return {"check": _check, "fea": _fea, "analyze": _analyze, "optimize": _optimize}[options.command](problem, options)
-
-
-def _with_setting(project: Project, setting: str) -> Project:
-    name, _, text = setting.partition("=")
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"--set {setting}", "expected NAME=VALUE, where VALUE is a number such as 1.5 or 2e5")
-    return project.with_value(name.strip(), value, f"--set {setting}")
+    return {"check": _check, "fea": _fea, "analyze": _analyze}[options.command](problem, options)
 
 
 def _check(problem: Problem, options: Namespace) -> int:
@@ -70,20 +61,3 @@ def _analyze(problem: Problem, options: Namespace) -> int:
     else:
         tables.show_analysis(problem, assessment, meter.calls, seconds)
     return 0 if assessment.converged else 1
-
-
-def _optimize(problem: Problem, options: Namespace) -> int:
-    controls = Controls() if options.max_iterations is None else Controls(max_iterations=options.max_iterations)
-    began = time.perf_counter()
-    with Progress("iteration 0") as progress:
-        for state in run(problem, STRATEGIES[options.strategy], controls, progress.show):
-            progress.task = f"iteration {state.number + 1}"
-            if not options.json:
-                progress.clear()
-                tables.show_iteration(problem, state)
-    seconds = time.perf_counter() - began
-    if options.json:
-        json_output.show(json_output.optimum(problem, state, seconds))
-    else:
-        tables.show_optimum(problem, state, seconds)
-    return 0 if state.status == Status.CONVERGED else 1

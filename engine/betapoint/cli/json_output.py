@@ -7,11 +7,15 @@ from dataclasses import asdict
 from typing import Any
 
 from betapoint.arrays import Floats
+from betapoint.opt.advice import Advice
 from betapoint.opt.state import State
 from betapoint.problem.analysis import Statics
 from betapoint.problem.meter import Calls
 from betapoint.problem.problem import Problem
-from betapoint.problem.results import Assessment, Reliability
+from betapoint.problem.results import Assessment, Basis, Reliability, Slack
+from betapoint.runs.script import table_of
+from betapoint.runs.summary import comparisons
+from betapoint.runs.tree import Node, Run
 
 Json = dict[str, Any]
 
@@ -53,7 +57,51 @@ def optimum(problem: Problem, state: State, seconds: float) -> Json:
         "iterations": state.number,
         "total_cost": state.assessment.cost,
         **analysis(problem, state.assessment, state.calls, seconds),
+        "final_check": _final_check(state),
+        "conflict": asdict(state.conflict) if state.conflict else None,
     }
+
+
+def history(problem: Problem, run: Run, advice: Sequence[Advice]) -> Json:
+    return {
+        "iterations": [_iteration(problem, run, node) for node in run.nodes],
+        "branches": [{"name": name, "last": run.tip(branch).id} for branch, name in enumerate(run.branches)],
+        "advice": [{"text": it.text, "warning": it.warning, "steering": table_of(it.remedy)} for it in advice],
+    }
+
+
+def _iteration(problem: Problem, run: Run, node: Node) -> Json:
+    state, assessment = node.state, node.state.assessment
+    return {
+        "id": node.id,
+        "parent": node.parent,
+        "number": state.number,
+        "branch": run.branches[node.branch],
+        "status": state.status,
+        "strategy": state.controls.strategy,
+        "steering": table_of(node.intervention),
+        "cost": assessment.cost,
+        "design": _named(problem.design.names, assessment.design),
+        "beta": {result.name: result.beta for result in assessment.limit_states},
+        "estimated": {result.name: result.basis == Basis.ESTIMATE for result in assessment.results},
+        "mode": {result.name: state.controls.mode(result.name) for result in assessment.results},
+        "held": sorted(state.controls.held),
+        "final_check": _final_check(state),
+        "epsilon": state.iterate.epsilon,
+        "calls": asdict(state.calls),
+        "seconds": node.seconds,
+    }
+
+
+def _final_check(state: State) -> Json | None:
+    def value(result: Reliability | Slack) -> float | None:
+        return result.beta if isinstance(result, Reliability) else _finite(result.margin)
+
+    rows = {
+        it.exact.name: {"mode": it.mode, "believed": value(it.believed), "exact": value(it.exact), "met": it.exact.met}
+        for it in comparisons(state)
+    }
+    return rows if state.check else None
 
 
 def _limit_state(problem: Problem, result: Reliability) -> Json:
@@ -76,4 +124,8 @@ def _limit_state(problem: Problem, result: Reliability) -> Json:
 def _named(names: Sequence[str], values: Floats | None) -> Json | None:
     if values is None:
         return None
-    return {name: value if math.isfinite(value) else None for name, value in zip(names, values.tolist(), strict=True)}
+    return dict(zip(names, map(_finite, values.tolist()), strict=True))
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None

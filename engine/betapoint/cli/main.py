@@ -8,18 +8,21 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 from betapoint import __version__
 from betapoint.model.errors import InputError, unknown
 from betapoint.shipped import find_project, samples
 
 BAD_INPUT = 2
-STRATEGIES = ("auto", "std", "acp", "roi")
+STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa")
 _COMMANDS = {
     "check": "validate a project",
     "fea": "displacements and stresses at the means",
     "analyze": "the reliability index of every limit state",
     "optimize": "the cheapest design that meets every target",
+    "resume": "go on with a run, from any of its iterations",
+    "history": "the iterations and branches of a run, and advice on it",
 }
 _SPELLINGS = {"analyse": "analyze", "optimise": "optimize"}
 _NO_DISPLAY = """\
@@ -51,22 +54,34 @@ def _parser() -> argparse.ArgumentParser:
         prog="betapoint",
         usage="betapoint [FILE]\n       betapoint COMMAND FILE [options]",
         description="Reliability-based design optimisation of structures. Without a command, opens the workbench.",
-        epilog=f"FILE is a project file, or the name of a sample: {', '.join(samples())}.",
+        epilog=f"FILE is a project file, a run file, or the name of a sample: {', '.join(samples())}.",
     )
     parser.add_argument("--version", action="version", version=f"betapoint {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", prog="betapoint")
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.", allow_abbrev=False)
         add = command.add_argument
-        add("file", metavar="FILE", help="a project file, or the name of a sample")
-        add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant or a design variable")
+        if name in ("resume", "history"):
+            add("file", metavar="RUN", help="a run file")
+        else:
+            add("file", metavar="FILE", help="a project file, or the name of a sample")
+            add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant or design variable")
         add("--json", action="store_true", help="print one JSON object in place of tables")
         if name == "analyze":
             add("--method", choices=["form"], default="form")
             add("--only", action="append", default=[], metavar="NAME", help="analyse just this limit state")
+        if name in ("optimize", "resume"):
+            add("--strategy", choices=STRATEGIES, help="by default auto" if name == "optimize" else "change to this")
+            add("--script", type=Path, help="a steering script: what to change at which iteration")
+            add("--max-iterations", type=_count, metavar="N", help="stop after N more iterations")
         if name == "optimize":
-            add("--strategy", choices=STRATEGIES, default="auto")
-            add("--max-iterations", type=_count, metavar="N", help="stop after N iterations")
+            add("--out", type=Path, metavar="RUN", help="keep every iteration in this run file")
+        if name == "resume":
+            add("--from", dest="origin", metavar="ID", help="an iteration's id or a branch; by default the newest")
+            add("--name", help="give the branch this name")
+        if name == "history":
+            add("--at", metavar="ID", help="the iteration or branch to advise on or export; by default the newest")
+            add("--export", type=Path, metavar="SCRIPT", help="write the steering script that leads there")
     return parser
 
 

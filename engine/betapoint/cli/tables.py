@@ -11,7 +11,6 @@ from rich.text import Text
 
 from betapoint import wording
 from betapoint.arrays import Floats
-from betapoint.opt.state import State
 from betapoint.problem.analysis import Statics
 from betapoint.problem.meter import Calls
 from betapoint.problem.problem import Problem
@@ -22,7 +21,7 @@ _DETAILED = 3  # with no more limit states than this, each design point is shown
 
 
 def show_summary(problem: Problem) -> None:
-    _title(problem)
+    show_title(problem)
     project = problem.project
     counts = {
         "design variable": len(project.design),
@@ -36,73 +35,43 @@ def show_summary(problem: Problem) -> None:
 
 
 def show_statics(problem: Problem, result: Statics) -> None:
-    _title(problem)
+    show_title(problem)
     truss = result.truss
     print(f"Volume {number(result.volume, 7)}")
     for name, displacements, stresses in zip(truss.combinations, result.displacements, result.stresses, strict=True):
         print(f"\nCombination {name}, at the means")
         nodes = zip(truss.nodes, _without_noise(displacements), strict=True)
-        _table(["<node", *(f"u{axis}" for axis in truss.axes)], ([str(id), *map(number, q)] for id, q in nodes))
+        show_table(["<node", *(f"u{axis}" for axis in truss.axes)], ([str(id), *map(number, q)] for id, q in nodes))
         members = zip(truss.members.items(), _without_noise(stresses), strict=True)
-        _table(["<member", "<group", "stress"], ([str(id), m.group, number(stress)] for (id, m), stress in members))
+        show_table(["<member", "<group", "stress"], ([str(id), m.group, number(stress)] for (id, m), stress in members))
 
 
 def show_analysis(problem: Problem, assessment: Assessment, calls: Calls, seconds: float) -> None:
-    _title(problem)
+    show_title(problem)
     if assessment.cost is not None:
         print(f"Cost {number(assessment.cost, 7)}")
-    _requirements(problem, assessment)
+    show_requirements(problem, assessment)
     if len(assessment.limit_states) <= _DETAILED:
         for result in assessment.limit_states:
             _design_point(problem, result)
     else:
         print("\nFor a design point and its sensitivities, add --only NAME.")
-    _effort(calls, seconds)
+    show_effort(calls, seconds)
 
 
-def show_iteration(problem: Problem, state: State) -> None:
-    def line(*cells: object) -> None:
-        print(
-            "".join(f"{cell!s:>{width}}" for cell, width in zip(cells, (9, 14, 13, 7, 9, 10), strict=True)), flush=True
-        )
-
-    if state.number == 0:
-        _title(problem)
-        print()
-        line("iteration", "cost", "lowest beta", "unmet", "epsilon", "calls")
-    assessment = state.assessment
-    lowest = wording.index(assessment.lowest) if assessment.lowest else "-"
-    epsilon = number(state.iterate.epsilon, 2)
-    line(state.number, number(assessment.cost, 7), lowest, len(assessment.unmet), epsilon, f"{state.calls.values:,}")
-
-
-def show_optimum(problem: Problem, state: State, seconds: float) -> None:
-    space, assessment = problem.design, state.assessment
-    rows = []
-    for i, (name, value) in enumerate(zip(space.names, assessment.design, strict=True)):
-        note = {space.lower[i]: "at lower bound", space.upper[i]: "at upper bound"}.get(value, "")
-        numbers = (number(x, 6) for x in (value, space.start[i], space.lower[i], space.upper[i]))
-        rows.append([name, *numbers, note if space.free[i] else "fixed"])
-    _table(["<design variable", "value", "start", "lower", "upper", "<"], rows)
-    _requirements(problem, assessment)
-    print(f"\n{state.status.capitalize()} after {counted(state.number, 'iteration')}: {state.message}.")
-    print(f"Cost {number(assessment.cost, 7)}")
-    _effort(state.calls, seconds)
-
-
-def _title(problem: Problem) -> None:
+def show_title(problem: Problem) -> None:
     project = problem.project
     if heading := " ".join([project.title, f"({project.units})" if project.units else ""]).strip():
         print(heading)
 
 
-def _requirements(problem: Problem, assessment: Assessment) -> None:
-    _table(
+def show_requirements(problem: Problem, assessment: Assessment) -> None:
+    show_table(
         ["<limit state", "beta", "target", "pf", "<side", "<largest alpha", "<"],
         (
             [
                 result.name,
-                wording.index(result),
+                wording.reading(result),
                 number(result.target, 4),
                 wording.probability(result),
                 result.side,
@@ -115,7 +84,7 @@ def _requirements(problem: Problem, assessment: Assessment) -> None:
     for result in assessment.limit_states:
         if not result.converged:
             print(f"{result.name} has no index: {result.fault}.")
-    _table(
+    show_table(
         ["<constraint", "value", "limit", "margin", "<side", "<"],
         (
             [c.name, number(c.value), number(c.limit), f"{c.margin:z.2%}", c.side, "" if c.met else "VIOLATED"]
@@ -136,12 +105,14 @@ def _design_point(problem: Problem, result: Reliability) -> None:
         return
     print(f"\nDesign point of {result.name}")
     random = zip(problem.randomness.names, result.x, result.u, result.alpha, strict=True)
-    _table(["<random variable", "x", "u", "alpha"], ([n, number(x), f"{u:z.3f}", f"{a:z.3f}"] for n, x, u, a in random))
+    show_table(
+        ["<random variable", "x", "u", "alpha"], ([n, number(x), f"{u:z.3f}", f"{a:z.3f}"] for n, x, u, a in random)
+    )
     design = zip(problem.design.names, result.dbeta, strict=True)
-    _table(["<design variable", "d beta / d value"], ([name, number(slope, 4)] for name, slope in design))
+    show_table(["<design variable", "d beta / d value"], ([name, number(slope, 4)] for name, slope in design))
 
 
-def _effort(calls: Calls, seconds: float) -> None:
+def show_effort(calls: Calls, seconds: float) -> None:
     spent = f"{calls.values:,} values, {calls.gradients:,} gradients, {calls.verification:,} more for verification"
     print(f"\n{spent}; {seconds:.2f} s")
 
@@ -150,7 +121,7 @@ def _without_noise(values: Floats) -> Floats:
     return np.where(np.abs(values) < 1e-12 * np.abs(values).max(), 0.0, values)
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Nothing if there are no rows. A heading that begins with < is of a column of words, set flush left."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:

@@ -70,6 +70,11 @@ class Entry:
             return parse(self.value, self.path)
         if type(self.value) not in (int, float):
             raise self._mismatch("a number, or a formula in quotes")
+        return self.number()
+
+    def number(self) -> float:
+        if type(self.value) not in (int, float):
+            raise self._mismatch("a number")
         if abs(self.value) > 1e308 or math.isnan(self.value):
             raise self._mismatch("a finite number")
         return float(self.value)

@@ -1,14 +1,16 @@
 """Bad input, and how it is worded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
 class InputError(Exception):
     """Something that the user wrote is wrong: `entry` says where, `cause` says what."""
 
-    def __init__(self, entry: str, cause: str) -> None:
-        super().__init__(entry, cause)
+    def __init__(self, entry: str, cause: str, file: object = None) -> None:
+        super().__init__(entry, cause, file)
+        self.file = file  # if it is another than the one being worked on
         self.entry = entry
         self.cause = cause
 
@@ -16,7 +18,16 @@ class InputError(Exception):
         return f"{self.entry}: {self.cause}" if self.entry else self.cause
 
     def in_file(self, file: object) -> str:
-        return f"{file}: {self}"
+        return f"{self.file or file}: {self}"
+
+
+@contextmanager
+def blaming(file: object) -> Iterator[None]:
+    """Bad input within is of that file."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.entry, error.cause, error.file or file) from None
 
 
 def unknown(entry: str, kind: str, name: str, known: Iterable[str]) -> InputError:
@@ -29,6 +40,12 @@ def unknown(entry: str, kind: str, name: str, known: Iterable[str]) -> InputErro
     elif 0 < len(names) <= 14:
         hint = f"; choose from {', '.join(names)}"
     return InputError(entry, f"unknown {kind} '{shorten(name)}'{hint}")
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """The first few names, and how many more there are."""
+    words = [shorten(name) for name in names[:most]] + ([f"{len(names) - most} more"] if len(names) > most else [])
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def shorten(text: str, width: int = 60) -> str:

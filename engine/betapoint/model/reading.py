@@ -23,21 +23,28 @@ _SECTIONS = (*_VARIABLE_SECTIONS, "correlation", "objective", "limit_states", "c
 _UNSUPPORTED = {"frame": "plastic frames", "models": "outside models"}
 
 
-def read_project(path: Path) -> Project:
+def read_text(path: Path) -> str:
     try:
-        data = path.read_bytes()
+        return _decode(path.read_bytes())
     except OSError as error:
         raise InputError("", f"cannot be read: {error.strerror}") from None
-    return parse_project(_decode(data))
 
 
-def parse_project(text: str) -> Project:
+def parse_toml(text: str) -> Entry:
     try:
-        root = Entry(tomllib.loads(text))
+        return Entry(tomllib.loads(text))
     except ValueError as error:
         raise InputError("", f"not valid TOML: {error}") from None
     except RecursionError:
         raise InputError("", "not valid TOML: brackets are nested too deeply") from None
+
+
+def read_project(path: Path) -> Project:
+    return parse_project(read_text(path))
+
+
+def parse_project(text: str) -> Project:
+    root = parse_toml(text)
     _check_format(root)
     root.table("format", "title", "description", "units", *_SECTIONS)
     _check_names(root)

@@ -25,7 +25,11 @@ class Coordinates:
         self.top: Floats = span / self._unit
 
     def of(self, design: Floats) -> Floats:
-        return (np.arcsinh(design[self._free] / self._knee) - self._bottom) / self._unit
+        return (np.arcsinh(design[..., self._free] / self._knee) - self._bottom) / self._unit
+
+    def distance(self, designs: Floats, design: Floats) -> Floats:
+        """The largest change in any coordinate."""
+        return np.abs(self.of(designs) - self.of(design)).max(axis=-1, initial=0)
 
     def moved(self, design: Floats, step: Floats) -> Floats:
         y = self.of(design) + step

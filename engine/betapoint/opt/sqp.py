@@ -15,6 +15,10 @@ FIRST_MOVE_LIMIT = 0.5
 FEASIBLE = 1e-5  # relative; a tenth of what the final check allows a constraint, and 1e-4 in β
 
 
+def move_limit(state: State) -> float:
+    return min(state.move_limit, state.controls.move_limit)
+
+
 def linear_model(coordinates: Coordinates, at: Iterate, move_limit: float, unit: Floats | None = None) -> LinearModel:
     rows, y = at.conditions, coordinates.of(at.design)
     unit = rows.unit if unit is None else unit
@@ -68,10 +72,10 @@ class Plan:
 
 
 def plan(coordinates: Coordinates, state: State, *, restoring: bool = False) -> Plan:
-    model = linear_model(coordinates, state.iterate, state.move_limit)
+    model = linear_model(coordinates, state.iterate, move_limit(state))
     solved = None if restoring else improve(model, state.hessian)
     if solved is None:
-        return Plan(state.iterate, model, restore(model), None, state.penalty, np.zeros(0))
+        return Plan(state.iterate, model, restore(model)[0], None, state.penalty, np.zeros(0))
     step, multipliers = solved
     # Violations are weighed as distances in y, so that one penalty suits rows of any steepness.
     length = norm(model.jacobian)
@@ -94,7 +98,7 @@ def is_optimal(plan: Plan, state: State, tolerance: float) -> bool:
         at.violation <= FEASIBLE
         and gain <= tolerance * scale
         and np.abs(state.hessian @ plan.step).max() <= np.sqrt(tolerance) * max(slope, floor)
-        and np.abs(plan.step).max() < 0.99 * state.move_limit
+        and np.abs(plan.step).max() < 0.99 * move_limit(state)
         and (model.value[binding] <= np.sqrt(tolerance)).all()
     )
 
@@ -102,7 +106,7 @@ def is_optimal(plan: Plan, state: State, tolerance: float) -> bool:
 def is_hopeless(plan: Plan, state: State) -> bool:
     """Whether the violation is at a minimum: no step promises to reduce it."""
     violated = plan.multipliers is None and state.iterate.violation > FEASIBLE
-    return violated and plan.promise <= 1e-3 * min(state.move_limit, 0.1) * plan.merit(state.iterate)
+    return violated and plan.promise <= 1e-3 * min(move_limit(state), 0.1) * plan.merit(state.iterate)
 
 
 def learnt_hessian(coordinates: Coordinates, hessian: Floats, plan: Plan, new: Iterate) -> Floats:

@@ -1,14 +1,14 @@
-"""What an optimisation is between two steps, and what the engineer may change there."""
+"""What an optimisation is between two steps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 
 from betapoint.arrays import Floats
-from betapoint.fea.sensitivity import Method
+from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.iterate import Iterate
 from betapoint.problem.meter import Calls
 from betapoint.problem.results import Assessment
-from betapoint.rel.form import EPSILON
 
 
 class Status(StrEnum):
@@ -16,16 +16,27 @@ class Status(StrEnum):
     CONVERGED = "converged"  # optimal, and the final check passed
     INFEASIBLE = "infeasible"
     STALLED = "stalled"
-    STOPPED = "stopped"
+    STOPPED = "stopped"  # of a report only: the run itself could go on
 
 
 @dataclass(frozen=True)
-class Controls:
-    epsilon: float = EPSILON  # convergence parameter of the β-point searches
-    reuse_points: bool = False  # start each search from its last β-point, not from the origin
-    sensitivities: Method | None = None  # None chooses by N × L against K
-    tolerance: float = 1e-6  # relative gain in cost below which the design is optimal
-    max_iterations: int = 200
+class Check:
+    """What the run believed just before a final check."""
+
+    believed: Assessment
+    modes: Mapping[str, Mode]
+    held: frozenset[str]
+    by_hand: bool  # the engineer had set something aside, not just a strategy
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """What stands in the way of a feasible design."""
+
+    requirements: tuple[str, ...]
+    lower: tuple[str, ...]  # design variables that press against that bound
+    upper: tuple[str, ...]
+    fixed: tuple[str, ...]  # and those that would help if they could move
 
 
 @dataclass(frozen=True)
@@ -38,12 +49,26 @@ class State:
     penalty: float  # of the merit function
     move_limit: float
     next_move: float  # the length of the step that is planned from here
+    next_design: Floats  # and where it leads
+    trend: Floats  # the change in each limit state's index since the last iteration; NaN if unknown
     cost_scale: float  # at the start
     calls: Calls  # of the whole run so far
-    checked: bool  # the indices come from the final check's full analysis
+    doubted: bool  # every design point is of this design, converged and doubted
+    check: Check | None = None  # if this iteration had a final check
+    returned: tuple[str, ...] = ()  # the watched that came back in this iteration
     status: Status = Status.RUNNING
     message: str = ""  # why the run ended
+    conflict: Conflict | None = None
 
     @property
     def assessment(self) -> Assessment:
         return self.iterate.assessment
+
+    @property
+    def controls(self) -> Controls:
+        return self.iterate.controls
+
+    @property
+    def checked(self) -> bool:
+        """Whether every result is as exact as the final check's."""
+        return self.doubted and not self.controls.reduced

@@ -60,15 +60,18 @@ def improve(model: LinearModel, hessian: Floats) -> tuple[Floats, Floats] | None
     return solved[0], multipliers
 
 
-def restore(model: LinearModel) -> Floats:
-    """The relaxed subproblem: a short step that minimises the squares of the violations, and adds none."""
-    count = len(model.gradient)
+def restore(model: LinearModel) -> tuple[Floats, Floats]:
+    """The relaxed subproblem: a short step that minimises the squares of the violations, and adds none.
+
+    The rows' multipliers come with it. They say which rows keep the violation from falling further.
+    """
+    count, multipliers = len(model.gradient), np.zeros(len(model.value))
     shortfall = model.shortfall(np.zeros(count))
     rows = np.flatnonzero(model.reachable)
     relaxed = np.flatnonzero((shortfall > 0)[rows] | model.equality[rows])
     total = norm(shortfall)
     if not total > 0:
-        return np.zeros(count)
+        return np.zeros(count), multipliers
     matrix = np.hstack([model.jacobian[rows], total * np.eye(len(rows))[:, relaxed]])
     length = np.maximum(norm(matrix), 1e-300)
     free = np.full(len(relaxed), np.inf)
@@ -80,7 +83,10 @@ def restore(model: LinearModel) -> Floats:
         -model.value[rows] / length,
         model.equality[rows],
     )
-    return np.zeros(count) if solved is None else solved[0][:count]
+    if solved is None:
+        return np.zeros(count), multipliers
+    multipliers[rows] = solved[1] / length
+    return solved[0][:count], multipliers
 
 
 def _solve(

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError
 from betapoint.model.project import Truss
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
-from betapoint.problem.results import Assessment, assess
+from betapoint.problem.results import Assessment, Basis, assess
 from betapoint.rel import form
 
 
@@ -24,7 +26,8 @@ def check(problem: Problem) -> None:
 def analyse(problem: Problem, meter: Meter) -> Assessment:
     instance = Instance(problem, problem.design.start, meter)
     points = form.analyse(instance)
-    return assess(instance, points, instance.dbeta(points))
+    exact = np.full(len(points) + len(problem.constraints.sides), Basis.EXACT)
+    return assess(instance, points, instance.dbeta(points), instance.constraints, exact)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Rows
+from betapoint.arrays import Floats, Ints, Mask, Rows
 from betapoint.fea.responses import Kind, Requests, Solution
 from betapoint.fea.sensitivity import Method
 from betapoint.fea.truss import distinct
@@ -65,13 +65,15 @@ class Evaluator:
         #: Whether each side needs the truss to be solved.
         self.elastic = ((self._wanted[..., 0] >= 0) & (self._wanted[..., 0] <= Kind.FORCE)).any(axis=1)
 
-    def inputs_of(self, side: int) -> set[int]:
-        """Inputs that a side can depend on, among them all the random ones."""
-        expression = self._expressions[self._expression_of[side]]
-        inputs = set(expression.inputs.values())
-        if self._structure and expression.responses:
-            inputs.update(self._structure.random_inputs)
-        return inputs
+    def depends_on(self, random: Ints) -> Mask:
+        """Whether each side can depend on any of these random inputs."""
+        wanted = set(random.tolist())
+        on_truss = self._structure is not None and not wanted.isdisjoint(self._structure.random_inputs)
+        reached = [
+            (on_truss and bool(expression.responses)) or not wanted.isdisjoint(expression.inputs.values())
+            for expression in self._expressions
+        ]
+        return np.array(reached, dtype=bool)[self._expression_of]
 
     def __call__(self, which: Ints, inputs: Floats, knee: Floats, setting: Setting) -> Evaluation:
         """Side which[i] at inputs[i].

@@ -1,19 +1,20 @@
 """A problem at one design. It stands behind REL's protocol of limit states, and calls are counted here."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask
+from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
 from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.problem import Items, Problem
+from betapoint.problem.response_model import KNEE, ResponseModel
 from betapoint.rel.limit_states import Linearisation
 
-_KNEE = 0.2  # of the capacity at the means: above it a margin is logarithmic, below it linear
 _SMALL_TRUSS = 1_000_000  # stiffness entries for one start on every half-axis of every side
 
 
@@ -25,17 +26,27 @@ class AtMeans:
     capacity: Floats
     margin: Floats
     gradient: Floats
+    knee: Floats  # of the margin; see `Evaluator`
+
+    def with_margin(self, margin: Floats, gradient: Floats) -> "AtMeans":
+        """With other margins, and the demands that would give them."""
+        bent = self.knee * np.sinh(np.arcsinh(self.capacity / self.knee) - margin)
+        demand = np.where(self.knee == 0, self.capacity - margin, bent)
+        return AtMeans(np.where(margin == self.margin, self.demand, demand), self.capacity, margin, gradient, self.knee)
 
 
 class Instance:
     """Construction refuses, as bad input, a design at which the model makes no sense."""
 
     @np.errstate(all="ignore")
-    def __init__(self, problem: Problem, design: Floats, meter: Meter, method: Method | None = None) -> None:
+    def __init__(
+        self, problem: Problem, design: Floats, meter: Meter, method: Method | None = None, held: Collection[str] = ()
+    ) -> None:
         self.problem = problem
         self.design = design
         self.meter = meter
-        self.joint = problem.randomness.at(design)
+        self._held = np.array([name in held for name in problem.randomness.names], dtype=bool)
+        self.joint = problem.randomness.at(design, self._held)
         self.means = self.joint.inputs(self.joint.means[None])
         parameters = problem.structure.parameters(design, self.joint.means) if problem.structure else None
         self.theta = parameters.at_means if parameters else np.zeros((1, 0))
@@ -73,7 +84,23 @@ class Instance:
         if self.problem.poles.exist:
             # Beside a pole lies a layer of failure. A search that has jumped it must back off, not think itself safe.
             g = np.where((g > 0) & self.problem.poles.passed(which, inputs, self._pole_signs), np.nan, g)
-        return Linearisation(which, u, g, gradient, result.partials)
+        return Linearisation(which, u, g, gradient, inputs, result.partials)
+
+    def fitted(self, fit: Linearisation) -> ResponseModel:
+        problem = self.problem
+        sizes = np.concatenate([problem.design.lower > 0, self.joint.positive])
+        loads = np.zeros(len(sizes), dtype=bool)
+        loads[problem.structure.load_inputs if problem.structure else []] = True
+        response = problem.limit_states.labelled[fit.which]
+        return ResponseModel(self.joint, fit, self.horizon[fit.which], response, loads, sizes)
+
+    def characteristic(self, origin: Linearisation) -> Floats:
+        u = self.joint.characteristic(-origin.g[:, None] * origin.partials[:, len(self.design) :])
+        return u * np.fmin(1, 0.9 * self.horizon[origin.which] / norm(u))[:, None]
+
+    @cached_property
+    def certain(self) -> Mask:
+        return self.problem.certain(self._held)
 
     @cached_property
     def _pole_signs(self) -> Floats:
@@ -109,9 +136,8 @@ class Instance:
     def _at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> AtMeans:
         result = self._evaluate_at_means(evaluate, which, knee)
         with np.errstate(all="ignore"):
-            return AtMeans(
-                result.demand, result.capacity, result.margin, self.joint.by_design_at_means(result.partials)
-            )
+            gradient = self.joint.by_design_at_means(result.partials)
+        return AtMeans(result.demand, result.capacity, result.margin, gradient, knee)
 
     def _evaluate_at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> Evaluation:
         return evaluate(which, self.means.repeat(len(which), axis=0), knee, self._setting)
@@ -124,5 +150,5 @@ class Instance:
             label, entry = items.sides[side].label, items.items[items.owner[side]].entry
             what = "the Euler stress, from the group's inertia," if label == "buckling" else f"the limit ({label})"
             raise InputError(entry, f"{what} must be positive, but is {value:g}")
-        knee[which] = _KNEE * capacity
+        knee[which] = KNEE * capacity
         return knee

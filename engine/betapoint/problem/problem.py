@@ -1,15 +1,16 @@
 """A project bound to numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from betapoint.arrays import Floats
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.model.errors import InputError, unknown
 from betapoint.model.project import Project
 from betapoint.model.symbols import Symbols
 from betapoint.problem.design import design_space
+from betapoint.problem.edits import Edits
 from betapoint.problem.evaluator import Evaluator
 from betapoint.problem.poles import Poles
 from betapoint.problem.randomness import Randomness
@@ -18,6 +19,7 @@ from betapoint.problem.structure import Structure
 
 FORMULA_HORIZON = 37.0  # Φ(−37) is about the smallest probability that a float holds
 TRUSS_HORIZON = 12.0
+_KEPT_EDITIONS = 8
 
 
 class Items:
@@ -25,6 +27,7 @@ class Items:
 
     def __init__(self, items: tuple[Item, ...], symbols: Symbols, structure: Structure | None) -> None:
         self.items = items
+        self.names = [item.name for item in items]
         self.evaluate = Evaluator(symbols.graph, structure, [side for item in items for side in item.sides])
         self.sides = self.evaluate.sides
         zero = symbols.graph.constant(0)
@@ -33,20 +36,34 @@ class Items:
         self.whole = np.array([side.whole for side in self.sides], dtype=bool)
         self.labelled = np.array([bool(side.label) for side in self.sides], dtype=bool)
 
+    def owners(self, sides: Ints) -> list[str]:
+        return [self.names[owner] for owner in np.unique(self.owner[sides])]
+
 
 class Problem:
     """Construction resolves every name and refuses bad input that does not depend on the design."""
 
-    def __init__(self, project: Project, only: Sequence[str] = ()) -> None:
+    def __init__(self, project: Project, only: Sequence[str] = (), edits: Edits | None = None) -> None:
         """`only` keeps some limit states, named as they are reported or as in the file."""
-        self.project = project
+        edits = edits or Edits()
+        self.project = project = edits.applied_to(project)
+        self._edited: list[tuple[Edits, Problem]] = []
         symbols = Symbols(project)
         self.design = design_space(project, symbols)
         self.randomness = Randomness(project, symbols)
         self.structure = structure = Structure(project.truss, symbols) if project.truss else None
-        limit_states = _chosen(expand("limit_states", project.limit_states, symbols, structure), only)
+        limit_states, constraints = (
+            tuple(
+                item for item in expand(key, vars(project)[key], symbols, structure) if item.name not in edits.removed
+            )
+            for key in ("limit_states", "constraints")
+        )
+        limit_states = tuple(
+            replace(item, target=edits.targets[item.name]) if item.name in edits.targets else item
+            for item in (named(limit_states, only, "--only", "limit state") if only else limit_states)
+        )
         self.limit_states = Items(limit_states, symbols, structure)
-        self.constraints = Items(expand("constraints", project.constraints, symbols, structure), symbols, structure)
+        self.constraints = Items(constraints, symbols, structure)
         self.poles = Poles(symbols.graph, self.limit_states.sides)
         self.objective = _objective(project, symbols, structure)
 
@@ -55,24 +72,39 @@ class Problem:
         self.targets: Floats = np.array([item.target for item in owners], dtype=float)  # NaN for none
         on_truss = np.isin(self.limit_states.owner, self.limit_states.owner[self.limit_states.evaluate.elastic])
         self.horizon: Floats = np.where(on_truss, TRUSS_HORIZON, FORMULA_HORIZON)
-        scattered = set((len(project.design) + self.randomness.axes).tolist())
-        self.certain = np.array(  # no scatter reaches it
-            [not scattered & self.limit_states.evaluate.inputs_of(side) for side in range(len(owners))], dtype=bool
-        )
         for item, horizon in zip(owners, self.horizon, strict=True):
             if item.target is not None and abs(item.target) > horizon:
                 raise InputError(item.entry, f"a target of {item.target:g} lies beyond the search's reach, {horizon:g}")
 
+    @property
+    def items(self) -> tuple[Item, ...]:
+        return self.limit_states.items + self.constraints.items
 
-def _chosen(items: tuple[Item, ...], only: Sequence[str]) -> tuple[Item, ...]:
-    def names(item: Item) -> set[str]:
-        return {item.name, item.key, item.key + item.name.removeprefix(item.key).partition("@")[0]}
+    def edited(self, edits: Edits) -> "Problem":
+        """This problem, which is the file's, with a run's changes."""
+        if edits == Edits():
+            return self
+        problem = next((problem for known, problem in self._edited if known == edits), None)
+        if problem is None:
+            problem = Problem(self.project, edits=edits)
+            self._edited = [(edits, problem), *self._edited[: _KEPT_EDITIONS - 1]]
+        return problem
 
-    known = set().union(*map(names, items)) if only else set()
-    for name in only:
+    def certain(self, held: Mask) -> Mask:
+        """For each side of a limit state, whether no scatter reaches it while those variables are held."""
+        axes = self.randomness.axes
+        return ~self.limit_states.evaluate.depends_on(len(self.design.names) + axes[~held[axes]])
+
+
+def named(items: tuple[Item, ...], names: Iterable[str], entry: str, kind: str) -> tuple[Item, ...]:
+    """The items that go by any of the names: as reported, without the combination, or as in the file."""
+    wanted = list(names)
+    aliases = [{item.name, item.key, item.key + item.name.removeprefix(item.key).partition("@")[0]} for item in items]
+    known = set().union(*aliases)
+    for name in wanted:
         if name not in known:
-            raise unknown("--only", "limit state", name, sorted(known))
-    return tuple(item for item in items if not only or names(item).intersection(only))
+            raise unknown(entry, kind, name, sorted(known))
+    return tuple(item for item, its in zip(items, aliases, strict=True) if not its.isdisjoint(wanted))
 
 
 def _objective(project: Project, symbols: Symbols, structure: Structure | None) -> Evaluator | None:

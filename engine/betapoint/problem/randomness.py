@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, dot
+from betapoint.arrays import Floats, Mask, dot
 from betapoint.model.errors import InputError
 from betapoint.model.graph import Level
 from betapoint.model.project import Project, RandomVariable
 from betapoint.model.symbols import Formulas, Symbols
-from betapoint.rel.marginals import MEAN, Variables, check_parameters
+from betapoint.rel.marginals import MEAN, STD, Variables, check_parameters
 from betapoint.rel.nataf import normal_correlation, square_root
 
 _FAR = 6.0  # where the weight of a tail is measured
@@ -39,7 +39,13 @@ class Randomness:
         self._coefficients = Formulas(graph, coefficients)
         shaping = [node for pair in self._pairs for column in pair for node in columns[column]]
         self.correlating = Formulas(graph, coefficients + shaping).inputs  # design variables that can change the root
-        self._constant_root: Floats | None = None
+        self._constant_roots: dict[bytes, Floats] = {}  # by which variables are held
+        factors = [
+            symbols.node(default if (given := getattr(variable, key)) is None else given, f"random.{name}.{key}")
+            for key, default in (("gamma", 1.0), ("eta", 3.0))
+            for name, variable in project.random.items()
+        ]
+        self.factors = Formulas(graph, factors)  # every γ, then every η
         #: The variables that have any scatter at all. They are the axes of U-space, at every design.
         self.axes = np.flatnonzero([graph.value(std) != 0 for std in rows[1]])
 
@@ -50,28 +56,30 @@ class Randomness:
         """The design variables that a random variable's mean depends on."""
         return Formulas(self._graph, [self._mean_nodes[column]]).inputs
 
-    def at(self, design: Floats) -> "Joint":
-        """The joint distribution; bad input if the parameters make none."""
-        variables, root = self._marginals(design), self._constant_root
+    def at(self, design: Floats, held: Mask) -> "Joint":
+        """The joint distribution, with some variables held at their means; bad input if the parameters make none."""
+        variables, root = self._marginals(design, held), self._constant_roots.get(held.tobytes())
         if self._pairs and root is None:
             root = square_root(self._correlation(design, variables), self.names)[:, self.axes]
-            self._constant_root = None if self.correlating else root
+            if not self.correlating:
+                self._constant_roots[held.tobytes()] = root
         return Joint(self, design, variables, root)
 
-    def correlation_slope(self, design: Floats, index: int) -> Floats:
+    def correlation_slope(self, design: Floats, held: Mask, index: int) -> Floats:
         """Of the normal correlation matrix, by differences: one-sided at the edge of what the marginals allow."""
         step, matrices = 1e-6 * (abs(design[index]) or 1.0), {}
         for offset in (-step, 0.0, step):
             moved = design + offset * (np.arange(len(design)) == index)
             with suppress(InputError):
-                matrices[offset] = self._correlation(moved, self._marginals(moved))
+                matrices[offset] = self._correlation(moved, self._marginals(moved, held))
         low, high = min(matrices), max(matrices)
         return (matrices[high] - matrices[low]) / ((high - low) or 1.0)
 
-    def _marginals(self, design: Floats) -> Variables:
+    def _marginals(self, design: Floats, held: Mask) -> Variables:
         table = self._table.values(design[None]).reshape(5, -1)
         for name, variable, column in zip(self.names, self._variables, table.T.tolist(), strict=True):
             _check(f"random.{name}", variable, *column)
+        table[STD, held] = 0.0
         return Variables([variable.distribution for variable in self._variables], table[:4])
 
     def _correlation(self, design: Floats, variables: Variables) -> Floats:
@@ -115,8 +123,9 @@ class Joint:
             slope = self._variables.from_normal(z)[1]
             a, by_u = np.where(slope == 0, 0.0, by_x * slope), self.by_u(by_x, slope)
             weight = 0.5 * dot(a, z) / dot(by_u, by_u)
+            held = ~self._variables.stochastic
             for index in self._randomness.correlating:
-                total[:, index] += weight * dot(a, a @ self._randomness.correlation_slope(self.design, index))
+                total[:, index] += weight * dot(a, a @ self._randomness.correlation_slope(self.design, held, index))
         return total
 
     def by_design_at_means(self, partials: Floats) -> Floats:
@@ -131,6 +140,26 @@ class Joint:
         x, slope = self._variables.from_normal(np.array([[-_FAR], [0.0], [_FAR]]).repeat(len(self.means), axis=1))
         with np.errstate(all="ignore"):
             return np.fmax(1.0, np.abs(x[::2] - x[1]) / (_FAR * slope[1]))[:, self._randomness.axes]
+
+    @cached_property
+    def positive(self) -> Mask:
+        """Whether each variable keeps well away from zero."""
+        return self._variables.from_normal(np.full((1, len(self.means)), -3.0))[0][0] > 0
+
+    def characteristic(self, direction: Floats) -> Floats:
+        """The points u at which x = γ (μ ± η σ), by the sign of each direction; where that is zero, the median."""
+        down, up = self._characteristic_normals
+        z = np.where(direction > 0, up, np.where(direction < 0, down, 0.0))
+        return z[:, self._randomness.axes] if self._root is None else z @ np.linalg.pinv(self._root, 1e-6).T
+
+    @cached_property
+    def _characteristic_normals(self) -> Floats:
+        gamma, eta = self._randomness.factors.values(self.design[None]).reshape(2, -1)
+        x = gamma * (self.means + np.array([[-1.0], [1.0]]) * eta * self._variables.parameters[STD])
+        z = np.zeros(x.shape)
+        for step in _FAR / 2 ** np.arange(1, 16):  # by bisection, so that a value out of range ends far in the tail
+            z += step * np.sign(x - self._variables.from_normal(z)[0])
+        return z
 
     def _normal(self, u: Floats) -> Floats:
         if self._root is not None:

@@ -1,6 +1,7 @@
 """What is reported of a design: each limit state's index and each constraint's margin."""
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 import numpy as np
 from scipy.special import ndtr
@@ -13,6 +14,15 @@ from betapoint.rel.limit_states import DesignPoints, Outcome
 BETA_TOLERANCE = 0.005
 CONSTRAINT_TOLERANCE = 1e-4  # relative
 _RANGE_ADVICE = "if a normal variable can reach zero or leave its range, give it a lower bound or make it lognormal"
+
+
+class Basis(IntEnum):
+    """What a result rests on."""
+
+    EXACT = 0
+    ROUGH = 1  # a search that stopped at a loose ε
+    ESTIMATE = 2  # another design's value, or a reduced model's
+    NONE = 3  # it is switched off
 
 
 @dataclass(frozen=True)
@@ -29,10 +39,11 @@ class Reliability:
     u: Floats | None = field(default=None, repr=False)
     alpha: Floats | None = field(default=None, repr=False)
     dbeta: Floats | None = field(default=None, repr=False)  # per design variable
+    basis: Basis = Basis.EXACT
 
     @property
     def converged(self) -> bool:
-        return self.beta is not None
+        return not self.fault
 
     @property
     def pf(self) -> float | None:
@@ -52,7 +63,8 @@ class Slack:
     side: str
     value: float
     limit: float
-    margin: float  # relative; negative where violated
+    margin: float  # relative; negative where violated, and NaN while it is switched off
+    basis: Basis = Basis.EXACT
 
     @property
     def met(self) -> bool:
@@ -69,7 +81,7 @@ class Assessment:
     @property
     def converged(self) -> bool:
         """Whether every search gave an answer."""
-        return all(result.converged for result in self.limit_states)
+        return not self.failed
 
     @property
     def results(self) -> tuple[Reliability | Slack, ...]:
@@ -77,19 +89,24 @@ class Assessment:
 
     @property
     def unmet(self) -> list[str]:
-        return [result.name for result in self.results if not result.met]
+        return [result.name for result in self.results if not result.met and result.basis != Basis.NONE]
+
+    @property
+    def failed(self) -> list[str]:
+        return [result.name for result in self.limit_states if not result.converged]
 
     @property
     def lowest(self) -> Reliability | None:
-        answered = [result for result in self.limit_states if result.converged]
+        answered = [result for result in self.limit_states if result.beta is not None]
         return min(answered, key=lambda result: result.beta or 0.0, default=None)
 
 
 @np.errstate(all="ignore")
-def assess(instance: Instance, points: DesignPoints, dbeta: Floats) -> Assessment:
-    """`dbeta` has a row for each of the points."""
-    cost = instance.cost[0] if instance.cost else None
-    return Assessment(instance.design, cost, _reliabilities(instance, points, dbeta), _slacks(instance))
+def assess(instance: Instance, points: DesignPoints, dbeta: Floats, values: AtMeans, basis: Ints) -> Assessment:
+    """`values` are the constraints'. `basis` has a row for each of the points, as `dbeta` has, and then for those."""
+    cost, (searched, plain) = instance.cost[0] if instance.cost else None, np.split(basis, [len(points)])
+    limit_states = _reliabilities(instance, points, dbeta, searched)
+    return Assessment(instance.design, cost, limit_states, _slacks(instance, values, plain))
 
 
 def sizes(sides: AtMeans, design: Floats) -> Floats:
@@ -100,16 +117,16 @@ def sizes(sides: AtMeans, design: Floats) -> Floats:
     return np.where(size > 0, size, 1.0)
 
 
-def _slacks(instance: Instance) -> tuple[Slack, ...]:
-    items, values = instance.problem.constraints, instance.constraints
+def _slacks(instance: Instance, values: AtMeans, basis: Ints) -> tuple[Slack, ...]:
+    items = instance.problem.constraints
     margin = (values.capacity - values.demand) / np.where(
         items.labelled, values.capacity, sizes(values, instance.design)
     )
     margin = np.where([side.equality for side in items.sides], -np.abs(margin), margin)
+    numbers = np.where(basis == Basis.NONE, np.nan, [values.demand, values.capacity, margin])
+    demand, capacity, relative = numbers.tolist()
     return tuple(
-        Slack(
-            item.name, items.sides[side].label, *map(float, (values.demand[side], values.capacity[side], margin[side]))
-        )
+        Slack(item.name, items.sides[side].label, demand[side], capacity[side], relative[side], Basis(basis[side]))
         for item, side in zip(items.items, _lowest(margin, items.owner), strict=True)
     )
 
@@ -119,7 +136,7 @@ def _lowest(values: Floats, owner: Ints) -> Ints:
     return order[np.diff(owner[order], prepend=-1) > 0]
 
 
-def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats) -> tuple[Reliability, ...]:
+def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats, basis: Ints) -> tuple[Reliability, ...]:
     problem = instance.problem
     items, nearest = problem.limit_states, points.nearest()
     sides = points.take(nearest)
@@ -136,12 +153,15 @@ def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats) -> t
 
     def result(row: int, item: Item) -> Reliability:
         side, beta = items.sides[governing[row]].label, float(best.beta[row])
+        point = nearest[governing[row]]
+        if (rests_on := Basis(basis[point])) == Basis.NONE:
+            return Reliability(item.name, item.target, basis=rests_on)
         if best.outcome[row] == Outcome.BEYOND:
-            return Reliability(item.name, item.target, beta, beyond=True)
+            return Reliability(item.name, item.target, beta, beyond=True, basis=rests_on)
         if not best.found[row]:
             return Reliability(item.name, item.target, side=side, fault=_fault(best.take(np.array([row]))))
-        vectors = x[row], beta * alpha[row] + 0.0, alpha[row] + 0.0, dbeta[nearest[governing[row]]]
-        return Reliability(item.name, item.target, beta, False, side, "", *vectors)
+        vectors = x[row], beta * alpha[row] + 0.0, alpha[row] + 0.0, dbeta[point]
+        return Reliability(item.name, item.target, beta, False, side, "", *vectors, rests_on)
 
     return tuple(result(row, item) for row, item in enumerate(items.items))
 

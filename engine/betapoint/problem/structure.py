@@ -1,6 +1,7 @@
 """A project's truss, bound to its formulas: each distinct formula in it is one parameter θ of the analysis."""
 
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -50,6 +51,16 @@ class Structure:
     def parameter_inputs(self) -> list[list[int]]:
         """For each parameter, the inputs that it depends on."""
         return [Formulas(self._symbols.graph, [node]).inputs for node in self._parameters]
+
+    @cached_property
+    def load_inputs(self) -> list[int]:
+        """The inputs that scale forces and leave the stiffness alone."""
+        truss, inputs = self.truss, self.parameter_inputs()
+        loading = (
+            parameter for field in (truss.forces, truss.multipliers) for parameter in field.parameters[field.varying]
+        )
+        stiffening = {index for parameter in truss.stiffness_parameters for index in inputs[parameter]}
+        return sorted({index for parameter in loading for index in inputs[parameter]} - stiffening)
 
     def parameters(self, design: Floats, means: Floats) -> Parameters:
         return Parameters(self._formulas, design, means)

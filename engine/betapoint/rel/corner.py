@@ -85,6 +85,7 @@ def _settled(failed: DesignPoints, planes: Linearisation, u: Floats, multipliers
         u=u[None],
         g=np.zeros(1),
         gradient=gradient[None],
+        inputs=planes.inputs[:1],
         partials=(weights @ planes.partials)[None],
         outcome=np.array([Outcome.CORNER]),
         beta=beta,

@@ -4,7 +4,7 @@ Results have one row per limit state, in order, and then a row for each further 
 `DesignPoints.nearest` picks the answers.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from betapoint.rel.corner import search_corner
 from betapoint.rel.doubts import axis_starts, relevant_radius, saddle_starts, scan_starts
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
 from betapoint.rel.radial import search_radially
+from betapoint.rel.refit import search_by_refits
 from betapoint.rel.search import Doubt, search
 
 EPSILON = 1e-3  # the convergence parameter of Stocki, Siemaszko and Kleiber's standard approach
@@ -24,16 +25,41 @@ _SAME_POINT = 0.05  # relative distance
 _SAME_INDEX = 0.01
 
 
+@dataclass(frozen=True)
+class Road:
+    """How a search goes about it."""
+
+    refit: bool = False  # on a stand-in, refitted to each true value and gradient
+    characteristic: bool = False  # one that has no point to reuse starts from characteristic values
+
+
+_PLAIN = Road()
+
+
 @np.errstate(all="ignore")
-def analyse(model: LimitStates, hints: DesignPoints | None = None) -> DesignPoints:
-    """Searches from the origin, then doubts each answer: from further starts, from `hints`, and as a saddle."""
-    origin = _at_origin(model, np.arange(len(model.horizon)))
-    points = _from(model, origin, EPSILON)
+def analyse(model: LimitStates, road: Road = _PLAIN) -> DesignPoints:
+    """Searches from the origin, then doubts each answer: from further starts, and as a saddle."""
+    origin = at_origin(model, np.arange(len(model.horizon)))
+    return _doubted(model, origin, _from(model, origin, np.full(len(origin), EPSILON), road))
+
+
+@np.errstate(all="ignore")
+def confirm(model: LimitStates, points: DesignPoints) -> DesignPoints:
+    """Doubts converged points that were followed from other designs. The origin is then one of the further starts."""
+    origin = at_origin(model, np.arange(len(model.horizon)), verifying=True)
+    sign, scale = bearings(origin)
+    # A point that was found with the origin on the wrong side says nothing, and a search in its place is no doubt.
+    if len(wrong := np.flatnonzero((points.sign != sign[points.which]) | np.isnan(origin.g[points.which]))):
+        again = _from(model, origin.take(points.which[wrong]), np.full(len(wrong), EPSILON), _PLAIN)
+        points = points.replaced(wrong, again)
+    defined = np.flatnonzero(~np.isnan(origin.g))
+    answers = replace(points.take(points.nearest()), scale=scale)
+    return _doubted(model, origin, _challenge(model, points, answers.take(defined), origin.take(defined)))
+
+
+def _doubted(model: LimitStates, origin: Linearisation, points: DesignPoints) -> DesignPoints:
     if not origin.u.shape[1]:  # nothing is random, so the origin is all there is
-        return points
-    if hints is not None:
-        away = hints.take(hints.found & ~np.isnan(origin.g[hints.which]) & ~_same_place(hints.u, points.u[hints.which]))
-        points = _challenge(model, points, points.take(away.which), model.linearise(away.which, away.u, verifying=True))
+        return points.take(np.arange(len(origin)))
     tried = np.full(len(origin), np.inf)
     for _ in range(_ROUNDS):  # an answer that has come much nearer is doubted again, from its own distance
         answers = points.take(points.nearest())
@@ -51,28 +77,42 @@ def analyse(model: LimitStates, hints: DesignPoints | None = None) -> DesignPoin
 
 
 @np.errstate(all="ignore")
-def follow(model: LimitStates, last: DesignPoints, epsilon: float, *, reuse: bool) -> DesignPoints:
-    """The same rows at a new design, without the doubts. Further design points always start from where they were."""
+def follow(model: LimitStates, last: DesignPoints, epsilon: Floats, reuse: Mask, road: Road) -> DesignPoints:
+    """The same rows at a new design, without the doubts. Those to `reuse` start from where they were."""
     points, cold = last, np.ones(len(last), dtype=bool)
-    warm = np.flatnonzero(last.answered & (reuse | (np.arange(len(last)) >= len(model.horizon))))
-    if len(warm):
+    if len(warm := np.flatnonzero(last.answered & reuse)):
         old = last.take(warm)
-        moved = search(model, model.linearise(old.which, old.u), old.sign, old.scale, epsilon)
+        start, searcher = (old, search_by_refits) if road.refit else (model.linearise(old.which, old.u), search)
+        moved = searcher(model, start, old.sign, old.scale, epsilon[warm])
         points = last.replaced(warm, moved)
         # That search took the origin's side from the last design. It holds only if no nearer failure turned up.
-        cold[warm] = ~moved.answered | _contradicted(moved, norm(moved.crossing), epsilon)
-    if cold.any():
-        points = points.replaced(np.flatnonzero(cold), _from(model, _at_origin(model, last.which[cold]), epsilon))
+        cold[warm] = ~moved.answered | _contradicted(moved, norm(moved.crossing), epsilon[warm])
+    if len(rows := np.flatnonzero(cold)):
+        points = points.replaced(rows, _from(model, at_origin(model, last.which[rows]), epsilon[rows], road))
     return points
 
 
-def _at_origin(model: LimitStates, which: Ints) -> Linearisation:
-    return model.linearise(which, np.zeros((len(which), model.tails.shape[1])))
+def at_origin(model: LimitStates, which: Ints, *, verifying: bool = False) -> Linearisation:
+    """All at one point, so that they share one analysis."""
+    return model.linearise(which, np.zeros((len(which), model.tails.shape[1])), verifying=verifying)
 
 
-def _from(model: LimitStates, origin: Linearisation, epsilon: float) -> DesignPoints:
+def bearings(origin: Linearisation) -> tuple[Floats, Floats]:
+    """The sign and the scale of `DesignPoints`."""
     scale = np.fmax(np.abs(origin.g), np.nan_to_num(origin.slope, posinf=0))
-    points = search(model, origin, np.where(origin.g > 0, 1.0, -1.0), np.where(scale > 0, scale, np.inf), epsilon)
+    return np.where(origin.g > 0, 1.0, -1.0), np.where(scale > 0, scale, np.inf)
+
+
+def _from(model: LimitStates, origin: Linearisation, epsilon: Floats, road: Road) -> DesignPoints:
+    sign, scale = bearings(origin)
+    if road == _PLAIN or not origin.u.size:
+        points = search(model, origin, sign, scale, epsilon)
+    else:
+        start = model.linearise(origin.which, model.characteristic(origin)) if road.characteristic else origin
+        points = (search_by_refits if road.refit else search)(model, start, sign, scale, epsilon)
+        lost = ~points.answered | _contradicted(points, norm(points.crossing), epsilon) | np.isnan(origin.g)
+        if len(rows := np.flatnonzero(lost)):
+            points = points.replaced(rows, search(model, origin.take(rows), sign[rows], scale[rows], epsilon[rows]))
     rows = np.flatnonzero((points.outcome == Outcome.FAILED) & ~np.isnan(origin.g))
     return points.replaced(rows, _rescue(model, points.take(rows), verifying=False)) if len(rows) else points
 
@@ -128,7 +168,8 @@ def _honour_crossings(model: LimitStates, points: DesignPoints) -> DesignPoints:
         best = points.take(points.nearest())
         order = np.lexsort((norm(points.crossing), points.which))
         crossing = points.crossing[order[np.diff(points.which[order], prepend=-1) > 0]]
-        wrong = np.flatnonzero(_contradicted(best, norm(crossing), EPSILON))
+        relevant = ~best.answered | (norm(crossing) < relevant_radius(model, best) + _RIVALRY)
+        wrong = np.flatnonzero(relevant & _contradicted(best, norm(crossing), EPSILON))
         if not len(wrong):
             break
         if last_chance:
@@ -138,8 +179,9 @@ def _honour_crossings(model: LimitStates, points: DesignPoints) -> DesignPoints:
     return points
 
 
-def _contradicted(points: DesignPoints, crossing: Floats, epsilon: float) -> Mask:
-    return np.where(points.answered, crossing < np.abs(points.beta) - max(_SAME_INDEX, epsilon), np.isfinite(crossing))
+def _contradicted(points: DesignPoints, crossing: Floats, epsilon: float | Floats) -> Mask:
+    nearer = crossing < np.abs(points.beta) - np.maximum(_SAME_INDEX, epsilon)
+    return np.where(points.answered, nearer, np.isfinite(crossing))
 
 
 def _failed(points: DesignPoints, which: Ints) -> DesignPoints:

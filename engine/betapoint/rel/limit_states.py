@@ -17,7 +17,8 @@ class Linearisation(Rows):
     u: Floats
     g: Floats
     gradient: Floats
-    partials: Floats  # of g by the model's own inputs; REL carries them along for dβ/dd, and never reads them
+    inputs: Floats  # the model's own, and g's derivatives by them: REL carries both along, and never reads them
+    partials: Floats
 
     @property
     def slope(self) -> Floats:
@@ -25,11 +26,18 @@ class Linearisation(Rows):
         return np.hypot.reduce(self.gradient, axis=1, initial=0.0)
 
 
-class LimitStates(Protocol):
+class Surfaces(Protocol):
+    """Enough for a local search."""
+
     @property
     def horizon(self) -> Floats:
         """For each limit state, the distance from the origin within which a design point is sought."""
 
+    def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
+        """Limit state which[i] at the point u[i]. `verifying` marks calls spent on doubting a converged point."""
+
+
+class LimitStates(Surfaces, Protocol):
     @property
     def series(self) -> Ints:
         """For each limit state, the number of its series: of one series, only the lowest index is wanted."""
@@ -42,8 +50,11 @@ class LimitStates(Protocol):
     def tails(self) -> Floats:
         """(2, variables): how much faster than a normal one each variable moves far down its axis, and far up it."""
 
-    def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
-        """Limit state which[i] at the point u[i]. `verifying` marks calls spent on doubting a converged point."""
+    def fitted(self, fit: Linearisation) -> Surfaces:
+        """A stand-in that costs no calls, whose limit state i agrees with row i."""
+
+    def characteristic(self, origin: Linearisation) -> Floats:
+        """For each row, the point at which every variable has its characteristic value, towards the surface."""
 
 
 class Outcome(IntEnum):
@@ -63,6 +74,10 @@ class DesignPoints(Linearisation):
     sign: Floats  # +1 where the origin is safe, −1 where it fails
     scale: Floats  # the size of g near the origin, against which g counts as zero
     crossing: Floats  # the nearest point met on the other side of the surface from the origin; ∞ if none
+
+    @property
+    def linearisation(self) -> Linearisation:
+        return Linearisation(self.which, self.u, self.g, self.gradient, self.inputs, self.partials)
 
     @property
     def found(self) -> Mask:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, Rows, dot, norm
-from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
+from betapoint.rel.limit_states import DesignPoints, Linearisation, Outcome, Surfaces
 
 _MAX_EVALUATIONS = 80
 _FIRST_REACH = 5.0  # under a heavy-tailed load a full first step overshoots several times
@@ -28,23 +28,26 @@ class Doubt(Rows):
 
 
 def search(
-    model: LimitStates,
+    model: Surfaces,
     start: Linearisation,
     sign: Floats,
     scale: Floats,
-    epsilon: float,
+    epsilon: float | Floats,
     *,
     doubt: Doubt | None = None,
+    limit: int = _MAX_EVALUATIONS,
 ) -> DesignPoints:
     """One search from each row of `start`. `sign` and `scale` are those of `DesignPoints`.
 
     A search has converged when its next step and the distance to the surface are within ε and |g| ≤ ε × scale.
+    With a `limit` of no evaluations, the starts are only judged.
     """
     size = max(1, _HESSIAN_FLOATS // max(1, start.u.shape[1]) ** 2)
     groups = np.split(np.arange(len(start)), range(size, len(start), size))
+    settings = np.column_stack([sign, scale, np.broadcast_to(epsilon, len(start))])
     with np.errstate(all="ignore"):
         first, *rest = (
-            _run(model, start.take(rows), sign[rows], scale[rows], epsilon, None if doubt is None else doubt.take(rows))
+            _run(model, start.take(rows), settings[rows], None if doubt is None else doubt.take(rows), limit)
             for rows in groups
         )
     return first.join(*rest)
@@ -57,6 +60,7 @@ class _Searches(Rows):
     row: Ints
     sign: Floats
     scale: Floats
+    epsilon: Floats
     horizon: Floats
     inverse_hessian: Floats  # of the Lagrangian
     reach: Floats  # the longest step to try; the line search cuts it, and success lets it grow
@@ -78,14 +82,13 @@ class _Plan(Rows):
     outside: Mask  # the step aims at the horizon, not at the surface
 
 
-def _run(
-    model: LimitStates, here: Linearisation, sign: Floats, scale: Floats, epsilon: float, doubt: Doubt | None
-) -> DesignPoints:
-    count, size = here.u.shape
+def _run(model: Surfaces, here: Linearisation, settings: Floats, doubt: Doubt | None, limit: int) -> DesignPoints:
+    (count, size), (sign, scale, epsilon) = here.u.shape, settings.T
     live = _Searches(
         np.arange(count),
         sign,
         scale,
+        epsilon,
         model.horizon[here.which],
         np.tile(np.eye(size), (count, 1, 1)),
         np.full(count, _FIRST_REACH),
@@ -94,11 +97,11 @@ def _run(
         _nearer_crossing(np.full((count, size), np.inf), here, sign),
     )
     ended: list[tuple[Ints, DesignPoints]] = []
-    for evaluation in range(_MAX_EVALUATIONS + 1):
+    for evaluation in range(limit + 1):
         plan = _plan(live, here)
         move = plan.step * np.minimum(1, live.reach / norm(plan.step))[:, None]
-        outcome, beta = _judge(live, here, plan, epsilon)
-        stuck = np.isnan(here.g) | ~(norm(move) > _SHORTEST_STEP) | (evaluation == _MAX_EVALUATIONS)
+        outcome, beta = _judge(live, here, plan)
+        stuck = np.isnan(here.g) | ~(norm(move) > _SHORTEST_STEP) | (evaluation == limit)
         blocked = stuck & live.walled & np.isinf(live.crossing).all(axis=1)
         if doubt is not None:
             mine = doubt.take(live.row)
@@ -188,12 +191,12 @@ def generic_direction(size: int) -> Floats:
     return vector / norm(vector)
 
 
-def _judge(live: _Searches, here: Linearisation, plan: _Plan, epsilon: float) -> tuple[Ints, Floats]:
+def _judge(live: _Searches, here: Linearisation, plan: _Plan) -> tuple[Ints, Floats]:
     """The outcome, −1 for none yet, and β."""
-    along = dot(plan.normal, here.u)
+    along, epsilon = dot(plan.normal, here.u), live.epsilon
     beta = plan.distance - along  # of the tangent plane, whose error is of second order in ε
     across = np.abs(here.u - along[:, None] * plan.normal).max(axis=1, initial=0)
-    short = np.abs(plan.step).max(axis=1, initial=0) <= np.minimum(10 * epsilon, max(epsilon, 0.1))
+    short = np.abs(plan.step).max(axis=1, initial=0) <= np.minimum(10 * epsilon, np.maximum(epsilon, 0.1))
     on_surface = (np.abs(plan.distance) <= epsilon) & (np.abs(here.g) <= epsilon * live.scale)
     stationary = on_surface & (across <= epsilon) & short & ~plan.flat
     facing = live.sign * beta > -epsilon  # else this is the far edge of a region, and its near edge was stepped over

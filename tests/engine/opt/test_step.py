@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from betapoint.model.errors import InputError
-from betapoint.opt.state import Controls, Status
+from betapoint.opt.controls import Controls
+from betapoint.opt.state import Status
 from betapoint.opt.step import start, step
-from betapoint.opt.strategies import STRATEGIES
+from betapoint.opt.strategies import STRATEGIES, propose
 from betapoint.problem.meter import Cancelled
 from support import STANDARD, TWO_BARS, bind, case, optimum, problem_of, states
 
@@ -20,14 +21,14 @@ def digits(state):
     return state.number, state.iterate.design.tobytes(), state.iterate.points.beta.tobytes(), state.calls, state.status
 
 
-@pytest.mark.parametrize("strategy", ["std", "acp", "roi"])
+@pytest.mark.parametrize("strategy", STRATEGIES)
 def test_stepping_again_from_any_state_repeats_the_run_bit_for_bit(strategy):
     run = states(case("truss-10-rbdo-reversal"), strategy)
     problem = case("truss-10-rbdo-reversal")
 
     for state, successor in reversed(list(pairwise(run))):
         before = pickle.dumps(state)
-        again = step(problem, state, STRATEGIES[strategy].propose(state, Controls()))
+        again = step(problem, state, propose(problem, state, state.controls))
         assert digits(again) == digits(successor)
         assert pickle.dumps(state) == before
 
@@ -38,17 +39,8 @@ def test_a_cancelled_step_leaves_no_trace():
 
     problem = case("short-column")
     with pytest.raises(Cancelled):
-        step(problem, first := start(problem), Controls(), cancel)
+        step(problem, first := start(problem, Controls()), Controls(), cancel)
     assert digits(step(problem, first, Controls())) == digits(states(case("short-column"), "std")[1])
-
-
-def test_on_the_jacket_each_strategy_needs_fewer_calls_than_the_one_before():
-    std, acp, roi = runs = [states(case("jacket"), name) for name in ("std", "acp", "roi")]
-
-    assert [run[-1].iterate.cost for run in runs] == approx([278.007] * 3, abs=2e-3)
-    assert std[-1].calls.values > acp[-1].calls.values > roi[-1].calls.values
-    assert {state.iterate.epsilon for state in std} == {1e-3}
-    assert acp[1].iterate.epsilon > 1e-2 and acp[-1].iterate.epsilon == 1e-3
 
 
 @settings(max_examples=6)
@@ -135,7 +127,7 @@ def test_a_limit_state_without_a_target_is_only_reported():
     assert (final.status, final.assessment.limit_states[0].beta) == (Status.CONVERGED, approx(-10))
 
 
-@pytest.mark.parametrize("strategy", ["std", "roi"])
+@pytest.mark.parametrize("strategy", ["std", "roi", "acs+foa", "auto"])
 @pytest.mark.parametrize("g", ["min(a - x, 1000*(b - y))", "1 - exp(20*(x - a)) - exp(20*(y - b))"])
 def test_two_design_points_of_one_limit_state_both_reach_the_target(g, strategy):
     """The second formula has no branches to tell them by: it is the final check that finds the other point."""
@@ -193,12 +185,6 @@ def test_a_run_without_an_index_never_converges():
         plain("a + b", more=f'random.x = {STANDARD}\nlimit_states.it = {{ g = "1 + sqrt(x + 2)", beta = 3 }}')
     )
     assert final.status == Status.STALLED and "no index for it" in final.message
-
-
-@pytest.mark.parametrize("limit", [0, 2])
-def test_a_stopped_run_still_has_its_final_check(limit):
-    final = optimum(case("jacket"), max_iterations=limit)
-    assert (final.status, final.number, final.checked, final.iterate.epsilon) == (Status.STOPPED, limit, True, 1e-3)
 
 
 @pytest.mark.parametrize("key", ["failure_cost", "system_pf", "budget"])

@@ -1,0 +1,49 @@
+"""Carrying a state over to changed controls, and to the changed problem that they may bring."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from betapoint.arrays import Floats
+from betapoint.opt import sqp
+from betapoint.opt.controls import Controls
+from betapoint.opt.evaluation import Work, analysed, followed
+from betapoint.opt.state import State
+from betapoint.problem.problem import Problem
+
+
+def chosen_design(problem: Problem, design: Floats, controls: Controls) -> Floats:
+    """With the values that the engineer has set, and within bounds that may have changed."""
+    space, fixed = problem.design, [variable.fixed for variable in problem.project.design.values()]
+    values = np.array([controls.design.get(name, value) for name, value in zip(space.names, design, strict=True)])
+    return np.where(fixed, values, np.clip(values, space.lower, space.upper))
+
+
+def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
+    """The state, which is one of the `old` problem, as one of the work's. Only what has changed is searched again."""
+    new, last, was = work.problem, state.iterate, state.controls
+    design, controls = chosen_design(new, last.design, controls), replace(controls, design={})
+    edited, moved = controls.edits != was.edits, not np.array_equal(design, last.design)
+    if not (edited or moved) and (controls.modes, controls.held) == (was.modes, was.held):
+        return replace(state, iterate=replace(last, controls=controls))
+    if edited and _layout(old) != _layout(new):
+        current, doubted = analysed(work, design, controls), True
+    else:
+        remodelled = (controls.edits.constants, controls.held) != (was.edits.constants, was.held)
+        if remodelled:
+            last = replace(last, indices=last.indices.outdated(), margins=last.margins.outdated())
+        current, doubted = followed(work, last, design, controls), state.doubted and not (moved or remodelled)
+    state = replace(state, iterate=current, doubted=doubted)
+    if edited or moved:
+        hessian = sqp.first_hessian(work.coordinates, current)
+        if not moved and np.array_equal([old.design.lower, old.design.upper], [new.design.lower, new.design.upper]):
+            both = old.design.free & new.design.free
+            here, there = both[new.design.free], both[old.design.free]
+            hessian[np.ix_(here, here)] = state.hessian[np.ix_(there, there)]
+        state = replace(state, hessian=hessian, penalty=0.0, move_limit=sqp.FIRST_MOVE_LIMIT)
+    return state
+
+
+def _layout(problem: Problem) -> tuple[object, ...]:
+    """What the rows and columns of a state stand for."""
+    return [(item.entry, item.name, len(item.sides)) for item in problem.items], problem.randomness.axes.tolist()

@@ -1,0 +1,40 @@
+"""Reasons to stop a run that would go on. They change no digit of it."""
+
+from dataclasses import dataclass
+
+from betapoint.model.errors import listed
+from betapoint.opt.state import State
+from betapoint.problem.results import Assessment
+
+MAX_ITERATIONS = 200  # in one go, unless the user says otherwise
+
+
+@dataclass(frozen=True)
+class Breakpoints:
+    iteration: int | None = None
+    beta_below: float | None = None
+    watched_returns: bool = False
+    search_fails: bool = False
+
+    def hit(self, before: State, state: State) -> str:
+        """Why to stop at `state`, or nothing. Only a change counts, so that the run can go on from the stop."""
+        if state.number == self.iteration:
+            return f"iteration {state.number} is done"
+        was, now = before.assessment, state.assessment
+        if fallen := _added(self._below(was), self._below(now)):
+            return f"the index of {listed(fallen)} fell below {self.beta_below:g}"
+        if self.watched_returns and state.returned:
+            return f"{listed(state.returned)} came back from being watched"
+        if self.search_fails and (failed := _added(was.failed, now.failed)):
+            return f"the search failed for {listed(failed)}"
+        return ""
+
+    def _below(self, assessment: Assessment) -> list[str]:
+        floor = self.beta_below
+        results = () if floor is None else assessment.limit_states
+        return [result.name for result in results if result.beta is not None and result.beta < (floor or 0.0)]
+
+
+def _added(before: list[str], after: list[str]) -> list[str]:
+    known = set(before)
+    return [name for name in after if name not in known]

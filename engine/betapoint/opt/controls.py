@@ -1,0 +1,76 @@
+"""What the engineer, or a strategy, may change between two steps."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+import numpy as np
+
+from betapoint.arrays import Mask
+from betapoint.fea.sensitivity import Method
+from betapoint.problem.edits import Edits
+from betapoint.problem.problem import Items
+from betapoint.rel.form import EPSILON, Road
+
+LOOSEST = 0.1  # the adaptive ε begins here
+
+
+class Mode(StrEnum):
+    """How a limit state or constraint takes part."""
+
+    EXACT = "exact"
+    LINEAR = "linear"  # by its last exact value and gradient: the paper's FOA
+    WATCHED = "watched"  # by the same estimate, until that nears the target: semi-active ACS
+    OFF = "off"  # not at all, until the final check
+
+
+@dataclass(frozen=True)
+class Controls:
+    """The defaults are those of the paper's standard approach."""
+
+    strategy: str = "std"
+    epsilon: float | None = EPSILON  # convergence parameter of the β-point searches; None adapts it to the steps
+    reuse_points: bool = False  # start each search from its last β-point, not from the origin
+    refit: bool = False  # search on a response model, and ask the true one only to confirm and refit it
+    screen_sides: bool = False  # watch the sides of an exact limit state that are far from governing
+    characteristic_start: bool = False
+    sensitivities: Method | None = None  # None chooses by N × L against K
+    tolerance: float = 1e-6  # relative gain in cost below which the design is optimal
+    move_limit: float = 1.5  # the longest step, in the optimiser's coordinates
+    modes: Mapping[str, Mode] = field(default_factory=dict)  # of those that are not exact
+    pinned: frozenset[str] = frozenset()  # strategies leave the modes of these alone
+    held: frozenset[str] = frozenset()  # random variables, at their means until the final check
+    edits: Edits = field(default_factory=Edits)
+    design: Mapping[str, float] = field(default_factory=dict)  # the next iteration goes to these values, and no further
+
+    @property
+    def road(self) -> Road:
+        return Road(self.refit, self.characteristic_start)
+
+    @property
+    def reduced(self) -> bool:
+        """Whether anything is set aside that the final check must bring back."""
+        return bool(self.modes or self.held)
+
+    def mode(self, name: str) -> Mode:
+        return self.modes.get(name, Mode.EXACT)
+
+    def are(self, mode: Mode, items: Items) -> Mask:
+        """For each side."""
+        return np.array([self.mode(name) == mode for name in items.names], dtype=bool)[items.owner]
+
+    def with_modes(self, changes: Mapping[str, Mode]) -> "Controls":
+        modes = {name: mode for name, mode in {**self.modes, **changes}.items() if mode != Mode.EXACT}
+        return replace(self, modes=modes)
+
+    def with_exact(self, names: Iterable[str]) -> "Controls":
+        return self.with_modes(dict.fromkeys(names, Mode.EXACT))
+
+    def with_back(self, names: Iterable[str]) -> "Controls":
+        """With those of the names that are watched made exact."""
+        return self.with_exact(name for name in names if self.mode(name) == Mode.WATCHED)
+
+
+def adaptive_epsilon(move: float) -> float:
+    """ε shrinks with the steps: an index is in error by about ε², which stays well below what a step changes it by."""
+    return min(LOOSEST, max(EPSILON, 0.3 * move))

@@ -1,0 +1,126 @@
+"""Evaluating a design under the controls: which sides are searched, which are estimated, and which come back."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from betapoint.arrays import Floats
+from betapoint.opt.anchors import Anchors
+from betapoint.opt.controls import LOOSEST, Controls, Mode
+from betapoint.opt.coordinates import Coordinates
+from betapoint.opt.iterate import BETA_UNIT, Iterate, iterate
+from betapoint.opt.tracks import NEAR, Tracks
+from betapoint.problem.instance import Instance
+from betapoint.problem.meter import Meter
+from betapoint.problem.problem import Problem
+from betapoint.rel import form
+from betapoint.rel.form import EPSILON
+from betapoint.rel.refit import predict
+
+_FAR = 1.5  # an index this far above another, or above its target, decides nothing however rough its search
+_SHOWN_FIRST = 25  # of the limit states with the lowest predictions, so many are searched at the start
+_FIRST_ERROR = 0.5  # of an index that is predicted from the origin
+
+
+@dataclass(frozen=True)
+class Work:
+    """What all evaluations of one step share."""
+
+    problem: Problem
+    meter: Meter
+    epsilon: float
+
+    @cached_property
+    def coordinates(self) -> Coordinates:
+        return Coordinates(self.problem.design)
+
+    def instance(self, design: Floats, controls: Controls) -> Instance:
+        return Instance(self.problem, design, self.meter, controls.sensitivities, controls.held)
+
+
+def analysed(work: Work, design: Floats, controls: Controls) -> Iterate:
+    """The full analysis, which needs no earlier one."""
+    instance = work.instance(design, controls)
+    points = form.analyse(instance, replace(controls.road, refit=False))
+    return _exactly(Tracks.of(instance, points, EPSILON), controls)
+
+
+def surveyed(work: Work, design: Floats, controls: Controls) -> Iterate | None:
+    """A first look at a costly model. One analysis at the origin predicts every side, and few are then searched."""
+    instance = work.instance(design, controls)
+    if instance.cheap.all() or not len(work.problem.randomness.axes):
+        return None
+    origin = form.at_origin(instance, np.arange(len(instance.horizon)))
+    points = predict(instance, origin, *form.bearings(origin), np.full(len(origin), LOOSEST))
+    tracks = Tracks.of(instance, points, LOOSEST)
+    tracks = replace(tracks, indices=replace(tracks.indices, error=np.full(len(points), _FIRST_ERROR)))
+    pressing = tracks.due(controls) | (tracks.beta <= np.unique(tracks.lowest)[:_SHOWN_FIRST][-1])
+    controls = controls.with_modes(dict.fromkeys(work.problem.limit_states.names, Mode.WATCHED))
+    controls = controls.with_exact(tracks.names(pressing))
+    tracks = tracks.searched(tracks.wanted(controls), work.epsilon, controls)
+    return iterate(tracks, _margins(instance), work.epsilon, controls)
+
+
+def followed(work: Work, last: Iterate, design: Floats, controls: Controls) -> Iterate:
+    """The rows of `last` at a design, which may be its own."""
+    tracks, constraints = Tracks(work.instance(design, controls), last.points, last.indices), work.problem.constraints
+    moved = not np.array_equal(design, last.design)
+    if controls.refit and moved:
+        tracks = tracks.predicted(controls)
+    rows = last.conditions.take(np.arange(len(last.points), len(last.conditions)))
+    tight = ~(last.margins.least(design) > NEAR / BETA_UNIT * rows.unit) | rows.equality
+    controls = controls.with_back(tracks.names(tracks.due(controls)) + constraints.owners(np.flatnonzero(tight)))
+    wanted = tracks.wanted(controls)
+    tracks = tracks.searched(wanted, work.epsilon, controls)
+    estimable = last.margins.valid & np.isfinite(last.margins.gradient).all(axis=1)
+    resting = np.flatnonzero(~controls.are(Mode.EXACT, constraints) & estimable)
+    margins = _margins(tracks.instance).replaced(resting, last.margins.take(resting))
+    return iterate(tracks, margins, work.epsilon if moved or wanted.any() else last.epsilon, controls)
+
+
+def estimated(work: Work, last: Iterate, design: Floats, controls: Controls) -> Iterate:
+    """The rows of `last` at another design, without any search."""
+    tracks = Tracks(work.instance(design, controls), last.points, last.indices)
+    return iterate(tracks, _margins(tracks.instance), last.epsilon, controls)
+
+
+def corrected(work: Work, here: Iterate, trial: Iterate) -> Iterate | None:
+    """If a trial has found wanting what was only estimated here: the same design, with that searched."""
+    misled = (trial.conditions.shortfall > 0) & trial.fresh & ~here.fresh
+    if not misled.any():
+        return None
+    problem, (searched, plain) = work.problem, np.split(misled, [len(here.points)])
+    names = problem.limit_states.owners(here.points.which[searched]) + problem.constraints.owners(np.flatnonzero(plain))
+    here = replace(here, indices=here.indices.outdated(searched), margins=here.margins.outdated(plain))
+    return followed(work, here, here.design, here.controls.with_back(names))
+
+
+def confirmed(work: Work, last: Iterate, controls: Controls) -> Iterate:
+    """Every side at the same design, whatever its mode: searched, then doubted. New design points join the rows."""
+    instance, doubted = work.instance(last.design, controls), False
+    tracks = Tracks(instance, last.points, last.indices.outdated(controls.held != last.controls.held))
+    while True:  # each round may show that a side matters more than it seemed to
+        epsilon = _final_epsilon(tracks) if controls.screen_sides else EPSILON
+        if (wanted := ~tracks.fresh | (tracks.indices.epsilon > epsilon)).any():
+            tracks = tracks.searched(wanted, epsilon, controls)
+        elif doubted:
+            return _exactly(Tracks.of(instance, tracks.points, EPSILON), controls)
+        else:
+            points, doubted = form.confirm(instance, tracks.points), True
+            same = (points.u == tracks.points.u[points.which]).all(axis=1)
+            tracks = Tracks.of(instance, points, np.where(same, tracks.indices.epsilon[points.which], EPSILON))
+
+
+def _final_epsilon(tracks: Tracks) -> Floats:
+    """Loose for a side that does not govern. An index errs by about ε², so one that is reported keeps its digits."""
+    outrun, spare = tracks.beta - tracks.lowest, tracks.beta - tracks.target
+    return np.select([outrun > 2 * _FAR, outrun > _FAR, spare > _FAR], [1.0, 0.5, 10 * EPSILON], EPSILON)
+
+
+def _exactly(tracks: Tracks, controls: Controls) -> Iterate:
+    return iterate(tracks, _margins(tracks.instance), EPSILON, controls)
+
+
+def _margins(instance: Instance) -> Anchors:
+    return Anchors.at(instance.design, instance.constraints.margin, instance.constraints.gradient, 0.0)

@@ -1,0 +1,116 @@
+"""The design points as a run follows them from design to design: some by searches, the others by estimates."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from betapoint.arrays import Floats, Mask
+from betapoint.opt.anchors import Anchors
+from betapoint.opt.controls import LOOSEST, Controls, Mode
+from betapoint.opt.coordinates import Coordinates
+from betapoint.problem.instance import Instance
+from betapoint.rel import form
+from betapoint.rel.limit_states import DesignPoints
+from betapoint.rel.refit import predict
+
+NEAR = 0.2  # a watched index comes back when it may be within this of its target
+_EXPIRY = 0.7  # or, if it is a strategy that watches it, when the design has moved this far: a size has doubled
+_ERROR_GROWTH = 0.1  # of a prediction, for each unit by which the design's move could change the index
+
+
+@dataclass(frozen=True)
+class Tracks:
+    """At the instance's design. There is a row for each side, and then one for each further design point."""
+
+    instance: Instance
+    points: DesignPoints
+    indices: Anchors
+
+    @classmethod
+    def of(cls, instance: Instance, points: DesignPoints, epsilon: float | Floats) -> "Tracks":
+        """From points of this very design."""
+        return cls(instance, points, Anchors.at(instance.design, points.beta, instance.dbeta(points), epsilon))
+
+    @property
+    def fresh(self) -> Mask:
+        return self.indices.are_at(self.instance.design)
+
+    @property
+    def target(self) -> Floats:
+        return self.instance.problem.targets[self.points.which]
+
+    @cached_property
+    def beta(self) -> Floats:
+        return np.where(self.points.found, self.indices.estimate(self.instance.design), self.points.beta)
+
+    @cached_property
+    def lowest(self) -> Floats:
+        """The index of each row's limit state."""
+        owner = self.instance.series[self.points.which]
+        lowest = np.full(len(self.instance.problem.limit_states.items), np.inf)
+        np.fmin.at(lowest, owner, self.beta)
+        return lowest[owner]
+
+    @cached_property
+    def estimable(self) -> Mask:
+        points = self.points
+        sloped = points.found & np.isfinite(self.indices.gradient).all(axis=1)
+        beyond = points.answered & ~points.found & (points.sign > 0)
+        return (sloped | beyond) & self.indices.valid & ~self.instance.certain[points.which]
+
+    def names(self, rows: Mask) -> list[str]:
+        return self.instance.problem.limit_states.owners(self.points.which[rows])
+
+    def due(self, controls: Controls) -> Mask:
+        """The rows that a watch can no longer answer for."""
+        near = self.indices.least(self.instance.design) < self.target + NEAR
+        return near | (self.indices.valid & ~self.estimable) | (self._expired & ~self._chosen(controls))
+
+    def wanted(self, controls: Controls) -> Mask:
+        """The rows to be searched. One that cannot be estimated is searched in every mode but Off."""
+        exact, off = (controls.are(mode, self.instance.problem.limit_states) for mode in (Mode.EXACT, Mode.OFF))
+        wanted = exact[self.points.which]
+        if controls.screen_sides:
+            wanted &= self.due(controls) | (self.beta <= self.lowest + NEAR)
+        return (wanted | (~self.estimable & ~off[self.points.which])) & ~self.fresh
+
+    def searched(self, wanted: Mask, epsilon: float | Floats, controls: Controls) -> "Tracks":
+        if not len(rows := np.flatnonzero(wanted)):
+            return self
+        epsilon = np.broadcast_to(epsilon, len(wanted))[rows]
+        reuse = controls.reuse_points | (rows >= len(self.instance.horizon))  # a further point has no other start
+        found = Tracks.of(
+            self.instance, form.follow(self.instance, self.points.take(rows), epsilon, reuse, controls.road), epsilon
+        )
+        return Tracks(
+            self.instance, self.points.replaced(rows, found.points), self.indices.replaced(rows, found.indices)
+        )
+
+    def predicted(self, controls: Controls) -> "Tracks":
+        """With the resting rows moved along on the response model, which errs far less than a linear estimate does.
+
+        A mode that the engineer has chosen keeps the linear one.
+        """
+        instance, indices, swing = self.instance, self.indices, self.indices.swing(self.instance.design)
+        resting = self.estimable & ~self._chosen(controls) & ~(indices.value < self.target + NEAR)
+        resting &= instance.problem.limit_states.labelled[self.points.which] & ((swing > 0.1 * NEAR) | self._expired)
+        if not len(rows := np.flatnonzero(resting)):
+            return self
+        old = self.points.take(rows)
+        new = Tracks.of(instance, predict(instance, old, old.sign, old.scale, np.full(len(rows), LOOSEST)), LOOSEST)
+        error = indices.error[rows] + _ERROR_GROWTH * np.clip(swing[rows], 1e-3, instance.horizon[old.which])
+        kept = new.points.answered
+        resting[rows[kept]] = False  # the others have lost their way, and must be searched
+        indices = indices.replaced(rows[kept], replace(new.indices, error=error).take(kept)).outdated(resting)
+        return Tracks(instance, self.points.replaced(rows[kept], new.points.take(kept)), indices)
+
+    @cached_property
+    def _expired(self) -> Mask:
+        return Coordinates(self.instance.problem.design).distance(self.indices.design, self.instance.design) > _EXPIRY
+
+    def _chosen(self, controls: Controls) -> Mask:
+        """The rows that the engineer has set aside."""
+        items = self.instance.problem.limit_states
+        chosen = np.array([name in controls.pinned and name in controls.modes for name in items.names], dtype=bool)
+        return chosen[items.owner[self.points.which]]

@@ -1,0 +1,48 @@
+"""Changes that are made to a project in the course of a run. The project's file stays as it is."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from betapoint.model.entries import Entry
+from betapoint.model.project import Project
+from betapoint.model.reading_requirements import read_constraint, read_limit_state
+
+
+@dataclass(frozen=True)
+class Edits:
+    """Targets and removals go by reported names, since they may concern one member of a group."""
+
+    constants: Mapping[str, float] = field(default_factory=dict)
+    fixed: Mapping[str, bool] = field(default_factory=dict)
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    stochastic: frozenset[str] = frozenset()  # of the variables that the file holds at their means
+    targets: Mapping[str, float] = field(default_factory=dict)
+    limit_states: Mapping[str, Any] = field(default_factory=dict)  # added, as the file would state them
+    constraints: Mapping[str, Any] = field(default_factory=dict)
+    removed: frozenset[str] = frozenset()
+
+    def applied_to(self, project: Project) -> Project:
+        def added(section: str) -> list[tuple[str, Entry]]:
+            return list(Entry(dict(vars(self)[section]), section).named())
+
+        return replace(
+            project,
+            constants={**project.constants, **self.constants},
+            design={
+                name: replace(it, fixed=self.fixed.get(name, it.fixed), bounds=self.bounds.get(name, it.bounds))
+                for name, it in project.design.items()
+            },
+            random={
+                name: replace(it, deterministic=it.deterministic and name not in self.stochastic)
+                for name, it in project.random.items()
+            },
+            limit_states={
+                **project.limit_states,
+                **{name: read_limit_state(entry, project.truss) for name, entry in added("limit_states")},
+            },
+            constraints={
+                **project.constraints,
+                **{name: read_constraint(entry, project.truss) for name, entry in added("constraints")},
+            },
+        )

@@ -1,0 +1,1 @@
+"""The tree of iterations, its file, and steering scripts."""
