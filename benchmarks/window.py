@@ -4,18 +4,19 @@ Needs a display. Further projects can be named as arguments.
 """
 
 import sys
+import tempfile
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
-from betapoint.model.reading import read_project
-from betapoint.opt.state import Controls
-from betapoint.opt.step import run
-from betapoint.opt.strategies import STRATEGIES
-from betapoint.problem.problem import Problem
 from betapoint.process import tune_process
+from betapoint.runs.driver import drive
+from betapoint.runs.tree import Run, Source, bind
 from betapoint.shipped import find_project
+
+ROUNDS = 5
 
 
 def longest_gap(until: Callable[[], bool]) -> float:
@@ -33,49 +34,52 @@ def longest_gap(until: Callable[[], bool]) -> float:
 
 def longest_batch(name: str) -> float:
     """The solver looks for a cancellation after each batch, so this is the longest that it can work on after Pause."""
-    looks = []
-    for _ in run(
-        Problem(read_project(find_project(name))),
-        STRATEGIES["auto"],
-        Controls(),
-        lambda _: looks.append(time.perf_counter()),
-    ):
+    looks, run = [], Run(Source(name, find_project(name).read_text(encoding="utf-8")))
+    for _ in drive(bind(run), run, None, {}, lambda _: looks.append(time.perf_counter())):
         pass
     return 1000 * np.diff(looks).max()
 
 
-def main() -> None:
+def main(folder: Path) -> None:
     from PySide6.QtWidgets import QApplication  # not at the top: the worker imports this file again
 
-    from betapoint_workbench.document import Document, Drive
+    from betapoint_workbench.document import Document
+    from betapoint_workbench.pilot import Drive
     from betapoint_workbench.window import MainWindow
 
     app = QApplication([])
-    window = MainWindow(document := Document())
+    window = MainWindow(document := Document(folder))
     tune_process()
     window.show()
-    document.set_pace("Full speed")
+    document.pilot.set_pace("Full speed")
 
     def rest(seconds: float) -> float:
         end = time.perf_counter() + seconds
-        return longest_gap(lambda: time.perf_counter() > end and document.drive == Drive.REST)
+        return longest_gap(
+            lambda: time.perf_counter() > end and document.pilot.drive == Drive.REST and window.page.settled
+        )
 
-    print("| project | longest stall, ms | at rest, ms | ratio | Pause in the window, ms | solver stops within, ms |")
-    print("|---|---|---|---|---|---|")
-    for name in ("jacket", "jacket-all", *sys.argv[1:]):
+    def measure(name: str) -> tuple[float, float, float]:
         document.open(find_project(name))
-        rest(1)
-        idle = rest(1)
+        rest(0.5)
+        idle = rest(0.5)
         document.run()
+        app.processEvents()
         began = time.perf_counter()
         window.commands["pause"].trigger()
         app.processEvents()
         pause = 1000 * (time.perf_counter() - began)
         document.run()
-        stall = rest(0.1)
+        return rest(0.1), idle, pause
+
+    print("| project | longest stall, ms | at rest, ms | ratio | Pause in the window, ms | solver stops within, ms |")
+    print("|---|---|---|---|---|---|")
+    for name in ("jacket", "jacket-all", *sys.argv[1:]):
+        stall, idle, pause = np.max([measure(name) for _ in range(ROUNDS)], axis=0)
         print(f"| {name} | {stall:.0f} | {idle:.0f} | {stall / idle:.1f} | {pause:.0f} | {longest_batch(name):.0f} |")
     window.close()
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        main(Path(scratch))

@@ -6,6 +6,7 @@ import traceback
 from pathlib import Path
 from types import TracebackType
 
+from PySide6.QtCore import QStandardPaths
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -21,7 +22,8 @@ def launch(path: Path | None) -> int:
     app.setOrganizationName("Betapoint")
     app.setApplicationName("Betapoint")
     app.setWindowIcon(QIcon(str(folder("resources") / "icon.svg")))
-    document = Document()  # first, so that the worker starts while the window is built
+    data = Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation))
+    document = Document(data / "unsaved runs")  # first, so that the worker starts while the window is built
 
     def report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
         sys.excepthook = sys.__excepthook__  # in case it is the reporting that fails
@@ -32,9 +34,7 @@ def launch(path: Path | None) -> int:
 
     sys.excepthook = report
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    window = MainWindow(document)
+    window = MainWindow(document, path)
     tune_process()
-    if path:
-        document.open(path)
     window.show()
     return app.exec()

@@ -1,86 +1,157 @@
 """The one source of truth. Panels render the document and send it intents; only it talks to the solver."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
-from enum import Enum, auto
 from pathlib import Path
 
-from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from betapoint.model.errors import InputError
-from betapoint.opt.state import Controls, Status
-from betapoint.opt.strategies import STRATEGIES
-from betapoint.problem.meter import Calls
-from betapoint_workbench.session import Iteration, Notice, OpenProject, Selection
-from betapoint_workbench.solver import Solver
+from betapoint.model.project import Project
+from betapoint.model.reading import read_text
+from betapoint.opt.advice import repair
+from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
+from betapoint.opt.controls import Controls
+from betapoint.opt.intervention import Intervention
+from betapoint.opt.state import State, Status
+from betapoint.opt.step import check_adoptable, forecast
+from betapoint.problem.problem import Problem
+from betapoint.runs.driver import can_go_on, next_controls
+from betapoint.runs.script import Script
+from betapoint.runs.storage import is_database, read_run
+from betapoint.runs.tree import Node, Run, Source, bind
+from betapoint_workbench.keeper import Keeper
+from betapoint_workbench.pilot import Drive, Pilot
+from betapoint_workbench.position import Position
+from betapoint_workbench.session import Key, Notice, OpenProject, Selection, Snapshot
 from betapoint_workbench.worker import Done, Fault
 
-PACES = {"Slow": 1500, "Steady": 500, "Quick": 150, "Full speed": 0}  # least milliseconds per iteration
-
-
-class Drive(Enum):
-    """How far the solver has been asked to go."""
-
-    REST = auto()
-    ANALYSE = auto()  # iteration 0 only
-    STEP = auto()
-    RUN = auto()
+_NOWHERE = Position(Run(Source("", "")))
 
 
 class Document(QObject):
     project_changed = Signal()
-    iterations_changed = Signal()  # or which of them is shown
-    selection_changed = Signal()
-    activity_changed = Signal()  # drive, progress, notice or a setting
+    view_changed = Signal()  # the run, the position in it, a side look or the selection
+    activity_changed = Signal()  # any of those, or the drive, the progress or the notice
+    checked = Signal()  # a final check wants the engineer's attention
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, unsaved_runs: Path, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.opened: OpenProject | None = None
-        self.iterations: list[Iteration] = []
+        self.position = _NOWHERE
+        self.look: Snapshot | None = None  # from the iteration shown
         self.selection = Selection()
-        self.drive = Drive.REST
-        self.progress: Calls | None = None  # of a long job
+        self.overlays: frozenset[int] = frozenset()  # branches
+        self.breakpoints = Breakpoints()
         self.notice: Notice | None = None
-        self.strategy = "auto"
-        self.pace = "Steady"
-        self._browsing: int | None = None  # None follows the newest iteration
-        self._since_last = QElapsedTimer()
-        self._next_step = QTimer(self, singleShot=True)
-        self._next_step.timeout.connect(self._submit)
-        self._solver = Solver(self)
-        self._solver.done.connect(self._on_done)
-        self._solver.progressed.connect(self._on_progress)
-        self._solver.refused.connect(self._on_refusal)
-        self._solver.faulted.connect(self._on_fault)
-        self._solver.died.connect(self._on_death)
+        self.stopped_by = ""
+        self._snapshots: list[Snapshot] = []  # of the nodes
+        self._controls: tuple[Position, Controls] | None = None
+        self.keeper = Keeper(unsaved_runs, self)
+        self.keeper.failed.connect(self._on_unwritable)
+        self.pilot = Pilot(self._next_job, self)
+        self.pilot.changed.connect(self.activity_changed)
+        self.view_changed.connect(self.activity_changed)
+        solver = self.pilot.solver
+        solver.done.connect(self._on_done)
+        solver.refused.connect(self._on_refusal)
+        solver.faulted.connect(self._on_fault)
+        solver.died.connect(self._on_death)
+
+    # What there is to see
 
     @property
-    def shown(self) -> Iteration | None:
-        return self.iterations[-1 if self._browsing is None else self._browsing] if self.iterations else None
+    def shown(self) -> Snapshot | None:
+        return self.look or (self.snapshot(self.position.shown) if self.position.shown else None)
+
+    @property
+    def problem(self) -> Problem:
+        """That of the results shown."""
+        assert self.opened
+        return self.shown.problem if self.shown else self.opened.problem
+
+    @property
+    def controls(self) -> Controls:
+        """In force at the iteration shown, with the changes that wait there."""
+        position, opened = self.position, self.opened
+        if opened is None:
+            return Controls()
+        if not self._controls or self._controls[0] is not position:
+            controls = position.shown.state.controls if position.shown else position.run.source.controls(opened.problem)
+            self._controls = (
+                position,
+                position.draft.applied(opened.problem, controls) if position.at_head else controls,
+            )
+        return self._controls[1]
+
+    @property
+    def steered(self) -> Problem:
+        """The problem as those controls have it."""
+        assert self.opened
+        return self.opened.problem.edited(self.controls.edits)
+
+    @property
+    def steerable(self) -> bool:
+        return bool(self.opened and not self.opened.obstacle)
+
+    @property
+    def is_what_if(self) -> bool:
+        """Whether what is shown is of a design or a problem that no iteration has had yet."""
+        position = self.position
+        return self.look is not None and (self.look.is_forecast or (position.at_head and position.draft.alters_results))
 
     @property
     def can_go_on(self) -> bool:
         """Whether Run and Step have anything to do."""
-        if not self.iterations:
-            return self.opened is not None and not (self.opened.obstacle and self.drive != Drive.REST)
-        ended = self.iterations[-1].state.status not in (Status.RUNNING, Status.STOPPED)
-        return self.opened is not None and not self.opened.obstacle and not ended
+        if (head := self.position.head) is None:
+            return self.opened is not None and (self.steerable or self.pilot.drive == Drive.REST)
+        return self.steerable and can_go_on(head.state, self.position.draft)
+
+    def snapshot(self, node: Node) -> Snapshot:
+        assert self.opened
+        for new in self.position.run.nodes[len(self._snapshots) : node.id + 1]:
+            problem = self.opened.problem.edited(new.state.controls.edits)
+            self._snapshots.append(Snapshot(problem, new.state, new.state.assessment))
+        return self._snapshots[node.id]
+
+    # Files
 
     def open(self, path: Path) -> None:
-        """Bad input leaves the open project and its run as they are."""
+        """A project or a run. Bad input leaves what is open as it is."""
         try:
-            opened = OpenProject(path)
+            stored = is_database(path)
+            run = read_run(path) if stored else Run(Source(path.name, read_text(path)))
+            opened = OpenProject(path, bind(run))
         except InputError as error:
             self.report(Notice(error.in_file(path)))
             return
-        self._replace(opened)
-        self._go(Drive.ANALYSE)
+        if opened.obstacle:  # its one analysis should be the full one
+            run = replace(run, source=replace(run.source, start=Intervention(strategy="std")))
+        self._replace(opened, run, stored=stored)
 
     def close_project(self) -> None:
-        self._replace(None)
+        self._replace(None, _NOWHERE.run)
 
     def shut_down(self) -> None:
-        self._next_step.stop()
-        self._solver.close()
+        self.pilot.shut_down()
+        self.keeper.secure(self.position.run)
+        self.keeper.release()
+
+    def follow(self, script: Script) -> None:
+        """From the iteration shown on; or, if the script says how to start, in a new run. Raises bad input."""
+        assert self.opened
+        if script.start or not (shown := self.position.shown):
+            run = Run(replace(self.position.run.source, start=script.start, script=script.at))
+            opened = OpenProject(self.opened.path, bind(run))
+            script.check(opened.problem, run.source.controls(opened.problem))
+            self._replace(opened, run)
+        else:
+            script.check(self.opened.problem, shown.state.controls, shown.state.number)
+            self._move(replace(self.position.headed(shown), changes=(), script=script.at))
+        self.set_breakpoints(script.breakpoints)
+
+    # Running
 
     def run(self) -> None:
         self._go(Drive.RUN)
@@ -89,96 +160,173 @@ class Document(QObject):
         self._go(Drive.STEP)
 
     def pause(self) -> None:
-        """At once. A step is pure, so the one under way is simply dropped and later taken again."""
-        self._solver.cancel()
-        self._next_step.stop()
-        self.drive, self.progress = Drive.REST, None
+        self.pilot.go(Drive.REST)
+
+    def check(self) -> None:
+        """The final check of what is shown, as a side look."""
+        if self.shown and self.shown.state.check and not self.shown.is_forecast:
+            self.checked.emit()
+        elif self.shown:
+            self.pilot.go(Drive.LOOK)
+
+    def repair(self) -> None:
+        if self.look and self.look.state.check and (remedy := repair(self.look.state)):
+            self.steer(remedy)
+        self.restart_here()
+        self.run()
+
+    def set_breakpoints(self, breakpoints: Breakpoints) -> None:
+        self.breakpoints = breakpoints
         self.activity_changed.emit()
 
-    def start_over(self) -> None:
-        self.iterations, self._browsing, self.notice = self.iterations[:1], None, None
-        self.iterations_changed.emit()
-        self.pause()
+    # Steering
 
-    def set_strategy(self, name: str) -> None:
-        self.strategy = name
-        self.activity_changed.emit()
+    def steer(self, change: Intervention) -> None:
+        """Makes the change at the iteration shown, or raises bad input. During a run, the next step has it."""
+        if not (self.opened and change):
+            return
+        position, source = self.position.changed(change), self.position.run.source
+        controls = position.head.state.controls if position.head else source.controls(self.opened.problem)
+        controls = position.draft.applied(self.opened.problem, controls)
+        if position.head:
+            check_adoptable(self.opened.problem, position.head.state, controls)
+        opening = Intervention(strategy=change.strategy, characteristic_start=change.characteristic_start)
+        self.notice = None
+        if change == opening and len(position.run.nodes) <= 1 and not position.changes[:-1] and not self.keeper.path:
+            self._start_again(Run(replace(source, start=source.start.then(change))))
+        else:
+            self._move(position)
 
-    def set_pace(self, name: str) -> None:
-        self.pace = name
-        if self._next_step.isActive():
-            self._schedule()
-        self.activity_changed.emit()
+    def refuse(self, error: InputError) -> None:
+        self.notice = Notice(f"That change is not possible: {error}.")
+        self._move(self.position)  # takes back a forecast, and whatever a control was showing
 
-    def show_iteration(self, number: int) -> None:
-        self._browsing = max(number, 0) if max(number, 0) < len(self.iterations) - 1 else None
-        self.iterations_changed.emit()
-        self.activity_changed.emit()
+    def try_values(self, values: Mapping[str, float]) -> None:
+        """What if design variables had these values: at once, from the gradients."""
+        if self.opened and (shown := self.shown):
+            self.pause()
+            with suppress(InputError):  # a design that makes no sense has no forecast
+                assessment = forecast(self.opened.problem, shown.state, {**self.controls.design, **values})
+                self.look = replace(shown, assessment=assessment)
+                self.view_changed.emit()
 
-    def select_item(self, index: int | None) -> None:
+    def undo(self) -> None:
+        self._move(self.position.undone())
+
+    # History
+
+    def show(self, node: Node) -> None:
+        """At rest, Run goes on from the end of whichever branch is chosen, unless changes wait elsewhere."""
+        position = self.position
+        leaf = position.run.tip(node.branch) is node and not position.changes and not self.pilot.moving
+        if node is not position.shown:
+            self._move(position.headed(node) if leaf else position.showing(node))
+
+    def restart_here(self) -> None:
+        if self.position.shown:
+            self.pause()
+            self._move(self.position.headed(self.position.shown))
+
+    def rename(self, branch: int, name: str) -> None:
+        """Raises bad input."""
+        self.position = replace(self.position, run=self.position.run.renamed(branch, name))
+        self.keeper.keep(self.position.run)
+        self.view_changed.emit()
+
+    def overlay(self, branches: frozenset[int]) -> None:
+        self.overlays = branches
+        self.view_changed.emit()
+
+    # Selection
+
+    def select_items(self, keys: tuple[Key, ...]) -> None:
         member = node = None
-        if self.opened and index is not None and (structure := self.opened.problem.structure):
-            item = self.opened.items[index]
+        item = next((item for item in self.problem.items if keys and Key.of(item) == keys[0]), None)
+        if item and (structure := self.problem.structure):
             member = None if item.member is None else structure.member_index[item.member]
             node = None if item.node is None else structure.node_index[item.node]
-        self.select(Selection(index, member, node, self.selection.variable))
-
-    def select_variable(self, index: int | None) -> None:
-        self.select(replace(self.selection, variable=index))
+        self.select(replace(self.selection, items=keys, member=member, node=node))
 
     def select(self, selection: Selection) -> None:
         if selection != self.selection:
             self.selection = selection
-            self.selection_changed.emit()
+            self.view_changed.emit()
 
     def report(self, notice: Notice | None) -> None:
         self.notice = notice
         self.activity_changed.emit()
 
-    def _replace(self, opened: OpenProject | None) -> None:
+    def _replace(self, opened: OpenProject | None, run: Run, *, stored: bool = False) -> None:
         self.pause()
-        self.opened, self.iterations, self.selection = opened, [], Selection()
-        self._browsing = self.notice = None
+        self.keeper.secure(self.position.run)
+        self.keeper.release()
+        if opened and stored:
+            self.keeper.adopt(opened.path, run)
+        self.opened, self.position, self._snapshots = opened, Position.newest(run), []
+        self.selection, self.overlays, self.breakpoints = Selection(), frozenset(), Breakpoints()
+        self.look, self.notice, self.stopped_by = None, None, ""
         self.project_changed.emit()
-        self.activity_changed.emit()
+        self.pilot.go(Drive.ANALYSE if opened and not run.nodes else Drive.REST)
+
+    def _start_again(self, run: Run) -> None:
+        """While there is only iteration 0, a strategy is chosen for it too, as on the command line."""
+        self.position, self._snapshots, self.look = Position.newest(run), [], None
+        self.pilot.go(self.pilot.drive if self.pilot.moving else Drive.ANALYSE)
+        self.view_changed.emit()
+
+    def _move(self, position: Position) -> None:
+        """Changes that alter the results are shown at once, by a forecast and then by an exact look."""
+        was, self.position, self.look, self.stopped_by = self.position, position, None, ""
+        if self.pilot.moving and position.head is was.head:
+            if position.draft != was.draft:
+                self.pilot.retry()
+        elif position.head and position.at_head and position.draft.alters_results:
+            if self.controls.design:
+                self.try_values({})
+            self.pilot.go(Drive.LOOK)
+        elif position.head:
+            self.pause()
+        self.view_changed.emit()
 
     def _go(self, drive: Drive) -> None:
-        if not self.can_go_on:
-            return
-        self.drive, self.notice = drive, None
-        if not self._solver.busy:
-            self._submit()
-        self.show_iteration(len(self.iterations))
+        if self.can_go_on:
+            head = self.position.head
+            self.position = self.position.showing(head) if head else self.position
+            self.look, self.notice, self.stopped_by = None, None, ""
+            self.pilot.go(drive)
+            self.view_changed.emit()
 
-    def _submit(self) -> None:
+    def _next_job(self) -> tuple[Project, State | None, Controls]:
         assert self.opened
-        self._next_step.stop()
-        self._since_last.start()
-        state, controls = self.iterations[-1].state if self.iterations else None, Controls()
-        if state:
-            # A run that was stopped at the limit gets as many iterations again.
-            allowed = controls.max_iterations * (state.number // controls.max_iterations + 1)
-            controls = STRATEGIES[self.strategy].propose(state, replace(controls, max_iterations=allowed))
-        self._solver.submit(self.opened.project, state, controls)
-
-    def _schedule(self) -> None:
-        self._next_step.start(max(0, PACES[self.pace] - self._since_last.elapsed()))
+        problem, position = self.opened.problem, self.position
+        if position.head is None or position.shown is None:
+            return problem.project, None, position.run.source.controls(problem)
+        if self.pilot.drive == Drive.LOOK:
+            return problem.project, position.shown.state, self.controls
+        return problem.project, position.head.state, next_controls(problem, position.head.state, position.draft)
 
     def _on_done(self, done: Done) -> None:
-        earlier = self.iterations[-1].seconds if self.iterations else 0.0
-        self.iterations.append(Iteration(done.state, earlier + done.seconds))
-        self.progress = None
-        wants_more = self.drive == Drive.RUN or (self.drive == Drive.STEP and done.state.number == 0)
-        if wants_more and self.can_go_on and done.state.status == Status.RUNNING:
-            self._schedule()
+        state, before, drive = done.state, self.position.head, self.pilot.drive
+        if drive == Drive.LOOK:
+            self.look = Snapshot(self.steered, state, state.assessment)
         else:
-            self.drive = Drive.REST
-        self.iterations_changed.emit()
-        self.activity_changed.emit()
+            self.position = self.position.grown(state, done.seconds)
+            self.keeper.keep(self.position.run)
+            self.stopped_by = self._reason_to_stop(before.state if before else state, state)
+        missed = bool(state.check and state.check.by_hand and state.status == Status.RUNNING and state.assessment.unmet)
+        more = drive == Drive.RUN or (drive == Drive.STEP and before is None)
+        if more and self.can_go_on and not (self.stopped_by or missed):
+            self.pilot.go_on()
+        else:
+            self.pause()
+        self.view_changed.emit()
+        if state.check and (state.check.by_hand or drive == Drive.LOOK) and not self.position.draft.alters_results:
+            self.checked.emit()
 
-    def _on_progress(self, calls: Calls) -> None:
-        self.progress = calls
-        self.activity_changed.emit()
+    def _reason_to_stop(self, before: State, state: State) -> str:
+        if self.pilot.steps + 1 >= MAX_ITERATIONS:
+            return f"{MAX_ITERATIONS} iterations have passed"
+        return self.breakpoints.hit(before, state) if self.pilot.drive == Drive.RUN else ""
 
     def _on_refusal(self, error: InputError) -> None:
         assert self.opened
@@ -190,6 +338,9 @@ class Document(QObject):
     def _on_death(self) -> None:
         advice = "Run or Step starts a new one and goes on" if self.can_go_on else "a new one starts when it is needed"
         self._halt(Notice(f"The solver's process ended unexpectedly. Every finished iteration is kept; {advice}."))
+
+    def _on_unwritable(self, text: str) -> None:
+        self.report(Notice(text, command="save"))
 
     def _halt(self, notice: Notice) -> None:
         self.notice = notice

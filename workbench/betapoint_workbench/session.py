@@ -1,15 +1,12 @@
-"""The values that the document holds: the open project, its iterations, the selection, a notice."""
+"""The values that the document holds: the open project, what is shown of it, the selection, a notice."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from betapoint.arrays import Floats
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Formula
-from betapoint.model.reading import read_project
 from betapoint.opt.state import State
 from betapoint.opt.step import check_optimisable
 from betapoint.problem.geometry import Influence, influences
@@ -17,28 +14,36 @@ from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
 from betapoint.problem.requirements import Item
-from betapoint.problem.results import Reliability, Slack
-from betapoint.rel.form import EPSILON
+from betapoint.problem.results import Assessment, Reliability, Slack
+
+
+class Key(NamedTuple):
+    """Of a limit state or constraint. Steering can add and remove them, so their positions do not last."""
+
+    section: str
+    name: str
+
+    @classmethod
+    def of(cls, item: Item) -> "Key":
+        return cls(item.section, item.name)
 
 
 class OpenProject:
     """Construction raises `InputError` for a project that cannot be analysed."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.project = project = read_project(path)
-        self.problem = problem = Problem(project)
+    def __init__(self, path: Path, problem: Problem) -> None:
+        """`path` is the project's file or the run's, and `problem` is without the run's edits."""
+        self.path, self.problem, self.project = path, problem, problem.project
         Instance(problem, problem.design.start, Meter())
-        self.title = project.title or path.name
-        #: Limit states, then constraints: the order of every list of them in the window.
-        self.items: tuple[Item, ...] = problem.limit_states.items + problem.constraints.items
-        self.limit_state_count = len(problem.limit_states.items)
+        self.title = self.project.title or path.name
         self.influences: list[Influence] = influences(problem)
         self.obstacle = ""  # why it cannot be optimised
         try:
             check_optimisable(problem)
         except InputError as error:
-            self.obstacle = f"It cannot be optimised: {error}." if project.design else "It has no design variables."
+            self.obstacle = (
+                f"It cannot be optimised: {error}." if self.project.design else "It has no design variables."
+            )
 
     @property
     def cost_name(self) -> str:
@@ -46,46 +51,39 @@ class OpenProject:
         return cost.text if isinstance(cost, Formula) and cost.text in ("volume", "mass") else "cost"
 
 
-@dataclass(frozen=True)
-class Iteration:
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """An iteration, or a side look from one: its final check, or a what-if."""
+
+    problem: Problem  # with the state's edits
     state: State
-    seconds: float  # of the run so far
-
-    @cached_property
-    def results(self) -> tuple[Reliability | Slack, ...]:
-        """In the order of the open project's items."""
-        return self.state.assessment.results
-
-    @cached_property
-    def beta(self) -> Floats:
-        """Per limit state; NaN where there is no design point."""
-        results = self.state.assessment.limit_states
-        return np.array([None if result.beyond else result.beta for result in results], dtype=float)
-
-    @cached_property
-    def margin(self) -> Floats:
-        """Per constraint."""
-        return np.array([slack.margin for slack in self.state.assessment.constraints], dtype=float)
+    assessment: Assessment  # the state's, unless this is a forecast from it
 
     @property
-    def rough(self) -> bool:
-        """Whether its searches stopped at a loose ε, so that its indices are approximate."""
-        return self.state.iterate.epsilon > EPSILON
+    def is_forecast(self) -> bool:
+        return self.assessment is not self.state.assessment
+
+    @cached_property
+    def results(self) -> dict[Key, Reliability | Slack]:
+        return dict(zip(map(Key.of, self.problem.items), self.assessment.results, strict=True))
 
 
 @dataclass(frozen=True)
 class Selection:
-    """Indices into the open project's items, the truss's members and nodes, and the design variables."""
+    """Of several, the first is the one whose details are shown. All but the items are positions in the project."""
 
-    item: int | None = None
+    items: tuple[Key, ...] = ()
     member: int | None = None
     node: int | None = None
-    variable: int | None = None
+    variables: tuple[int, ...] = ()
+    random: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
 class Notice:
-    """Something went wrong, and the engineer should know."""
+    """Something that the engineer should know."""
 
     text: str
     details: str = ""
+    command: str = ""  # the name of one that deals with it
+    good: bool = False

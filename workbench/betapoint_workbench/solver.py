@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from betapoint.model.errors import InputError
 from betapoint.model.project import Project
-from betapoint.opt.state import Controls, State
+from betapoint.opt.controls import Controls
+from betapoint.opt.state import State
 from betapoint_workbench.worker import Done, Fault, Job, serve
 
 _BUSY_MS, _IDLE_MS = 4, 100
@@ -60,11 +61,11 @@ class Solver(QObject):
     def busy(self) -> bool:
         return bool(self._wanted.value)
 
-    def submit(self, project: Project, state: State | None, controls: Controls) -> None:
+    def submit(self, project: Project, state: State | None, controls: Controls, *, looking: bool) -> None:
         worker = self._worker = self._worker or _Worker(self._wanted)
         self._count += 1
         self._wanted.value = self._count
-        worker.send(Job(self._count, None if project is worker.project else project, state, controls))
+        worker.send(Job(self._count, None if project is worker.project else project, state, controls, looking))
         worker.project = project
         self._timer.start(_BUSY_MS)
 

@@ -1,6 +1,8 @@
 """The page shown while no project is open: the samples, as cards."""
 
+import time
 import tomllib
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -8,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QFont, QPainter, QPen
 from PySide6.QtWidgets import (
+    QComboBox,
     QHBoxLayout,
     QLabel,
     QListWidget,
@@ -26,6 +29,7 @@ from betapoint.model.reading import read_project
 from betapoint.problem.geometry import Shape, shape
 from betapoint.problem.problem import Problem
 from betapoint.shipped import folder, samples
+from betapoint_workbench.keeper import Unsaved
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.structure_painter import paint_sketch
 
@@ -88,14 +92,44 @@ class _CardDelegate(QStyledItemDelegate):
         painter.restore()
 
 
+class UnsavedRuns(QWidget):
+    """Hidden while there are none."""
+
+    chosen = Signal(Path)
+
+    def __init__(self, runs: Sequence[Unsaved], discard: Callable[[Path], None]) -> None:
+        super().__init__()
+        self._paths, self._discard = [run.path for run in runs], discard
+        self.box, self.open, self.discard = QComboBox(), QPushButton("Open"), QPushButton("Discard")
+        for run in runs:
+            when = time.strftime("%d %b %Y, %H:%M:%S", time.localtime(run.modified))
+            self.box.addItem(f"{run.path.stem.partition(' ')[0]}  ·  {when}")
+        self.open.clicked.connect(lambda: self.chosen.emit(self._paths[self.box.currentIndex()]))
+        self.discard.clicked.connect(self._drop)
+        label = QLabel("Runs that were &never saved")
+        label.setBuddy(self.box)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(8, 0, 8, 0)
+        for widget in (label, self.box, self.open, self.discard):
+            row.addWidget(widget)
+        row.addStretch()
+        if not runs:
+            self.hide()
+
+    def _drop(self) -> None:
+        self._discard(self._paths.pop(self.box.currentIndex()))
+        self.box.removeItem(self.box.currentIndex())
+        self.setVisible(bool(self._paths))
+
+
 class StartPage(QWidget):
     chosen = Signal(Path)
 
-    def __init__(self, open_file: QAction) -> None:
+    def __init__(self, open_file: QAction, unsaved: Sequence[Unsaved], discard: Callable[[Path], None]) -> None:
         super().__init__()
         heading = QLabel("Betapoint")
         heading.setFont(theme.scaled_font(self.font(), 2.2, bold=True))
-        button = QPushButton(open_file.icon(), "Open a project…")
+        button = QPushButton(open_file.icon(), "Open a project or a run…")
         button.clicked.connect(open_file.trigger)
         button.setMinimumHeight(34)
 
@@ -123,7 +157,10 @@ class StartPage(QWidget):
         top.addWidget(button)
         column = QVBoxLayout(self)
         column.addLayout(top)
-        column.addWidget(self.samples)
+        self.unsaved = UnsavedRuns(unsaved, discard)
+        self.unsaved.chosen.connect(self.chosen)
+        column.addWidget(self.unsaved)
+        column.addWidget(self.samples, 1)
 
     def _choose(self, item: QListWidgetItem) -> None:
         if self.isVisible():  # some styles signal both a click and an activation

@@ -10,8 +10,9 @@ from typing import Any, Protocol
 
 from betapoint.model.errors import InputError
 from betapoint.model.project import Project
-from betapoint.opt.state import Controls, State
-from betapoint.opt.step import start, step
+from betapoint.opt.controls import Controls
+from betapoint.opt.state import State
+from betapoint.opt.step import examine, start, step
 from betapoint.problem.meter import Calls, Cancelled
 from betapoint.problem.problem import Problem
 from betapoint.process import tune_process
@@ -32,6 +33,7 @@ class Job:
     project: Project | None  # None for that of the last job
     state: State | None  # None asks for iteration 0
     controls: Controls
+    looking: bool  # asks for the final check of the state, and no step
 
 
 @dataclass(frozen=True)
@@ -83,5 +85,8 @@ def _work(problem: Problem, job: Job, replies: Channel, wanted: c_longlong) -> D
             told = time.perf_counter()
             replies.send((job.number, calls))
 
-    state = start(problem, watch) if job.state is None else step(problem, job.state, job.controls, watch)
+    if job.state is None:
+        state = start(problem, job.controls, watch)
+    else:
+        state = (examine if job.looking else step)(problem, job.state, job.controls, watch)
     return Done(state, time.perf_counter() - began)

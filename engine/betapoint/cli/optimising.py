@@ -49,6 +49,8 @@ def optimize(path: Path, options: Namespace) -> int:
 def resume(path: Path, options: Namespace) -> int:
     run = read_run(path)
     problem, node = bind(run), _node(run, options.origin, "--from")
+    if options.name is not None:
+        run.check_name(options.name, node.branch if node and run.tip(node.branch) is node else None)
     script = _script(options) or Script(at=node.script if node else run.source.script)
     number, controls = (node.state.number, node.state.controls) if node else (0, run.source.controls(problem))
     if options.strategy not in (None, controls.strategy):

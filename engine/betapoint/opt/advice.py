@@ -8,6 +8,7 @@ import numpy as np
 
 from betapoint.arrays import Floats, Mask, dot, norm
 from betapoint.model.errors import listed
+from betapoint.opt import sqp
 from betapoint.opt.controls import Mode, adaptive_epsilon
 from betapoint.opt.coordinates import Coordinates
 from betapoint.opt.intervention import Intervention
@@ -21,6 +22,7 @@ _PRESSING = 1.0  # a limit state within this of its target has a say in what mat
 _SMALL_ALPHA = 0.1
 _INSENSITIVE = 0.02  # of the largest sensitivity
 _EARLY = 0.25  # a drift, in the optimiser's coordinates, over which a linear estimate is not to be trusted
+_WORTH_RELEASING = 1e-4  # a relative gain in cost, over a tenth of a variable's range
 _TURNED = 0.7  # cosine between two design points that are not the same one
 
 
@@ -37,7 +39,7 @@ def advise(problem: Problem, states: Sequence[State]) -> list[Advice]:
     """On the last of a line of states; warnings first."""
     adviser = _Adviser(problem, states)
     if states[-1].status != Status.RUNNING:
-        return [*adviser.conflict(), *adviser.failure()]
+        return [*adviser.conflict(), *adviser.failure(), *adviser.release()]
     warnings = adviser.failure, adviser.cycling, adviser.early_estimates, adviser.jump, adviser.loose_epsilon
     savings = adviser.watch, adviser.linearise, adviser.fix, adviser.hold
     return [advice for topic in (*warnings, *savings) for advice in topic()]
@@ -84,6 +86,20 @@ class _Adviser:
             freed = {name: False for name in found.fixed if design[name].fixed and design[name].bounds}
             text = f"{_are(found.fixed)} fixed, and would help if free."
             yield Advice(text, "Release" if freed else "", Intervention(fixed=freed), warning=True)
+
+    def release(self) -> Iterator[Advice]:
+        """A variable was fixed under way. The slope of the Lagrangian says whether that has come to cost anything."""
+        at, space = self._state.iterate, self._problem.design
+        converged = self._state.status == Status.CONVERGED
+        if not converged or (multipliers := sqp.plan(self._coordinates, self._state).multipliers) is None:
+            return
+        slope = at.cost_gradient - (multipliers / at.conditions.unit) @ at.conditions.gradient
+        room = np.where(slope > 0, at.design - space.lower, space.upper - at.design)
+        gain = np.abs(slope) * np.minimum(room, 0.1 * (space.upper - space.lower))
+        costly = np.flatnonzero(gain > _WORTH_RELEASING * abs(at.cost))
+        if names := [space.names[index] for index in costly if self._controls.edits.fixed.get(space.names[index])]:
+            text = f"{_are(names)} fixed, and the cost would fall further if that were undone."
+            yield Advice(text, "Release", Intervention(fixed=dict.fromkeys(names, False)))
 
     def failure(self) -> Iterator[Advice]:
         if failed := [result for result in self._results if not result.converged]:

@@ -39,6 +39,12 @@ class Intervention:
     def __bool__(self) -> bool:
         return self != Intervention()
 
+    @property
+    def alters_results(self) -> bool:
+        """Whether a full analysis could differ after it, even before the optimiser has moved."""
+        changes = self.values, self.bounds, self.targets, self.limit_states, self.constraints, self.removed
+        return any(changes) or not all(self.deterministic.values())
+
     def then(self, later: "Intervention") -> "Intervention":
         """One intervention that does both."""
         first = replace(self, epsilon=None, reuse_points=None) if later.strategy else self

@@ -40,6 +40,13 @@ def check_optimisable(problem: Problem) -> None:
     problem.design.check_start()
 
 
+def check_adoptable(problem: Problem, state: State, controls: Controls) -> None:
+    """Refuses controls under which the model makes no sense at the state's design, such as a negative spread."""
+    edited = problem.edited(controls.edits)
+    instance = Work(edited, Meter(), EPSILON).instance(chosen_design(edited, state.iterate.design, controls), controls)
+    _ = instance.cost, instance.constraints
+
+
 @np.errstate(all="ignore")
 def start(problem: Problem, controls: Controls, watcher: Watcher | None = None) -> State:
     """Iteration 0: the starting design, analysed."""

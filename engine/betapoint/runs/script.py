@@ -56,7 +56,7 @@ def parse_script(text: str) -> Script:
     at: dict[int, Intervention] = {}
     for row in root["at"].rows():
         number = _count(row.table("iteration", *_KEYS)["iteration"])
-        later = _intervention(replace(row, path=f"at iteration {number}"))
+        later = read_intervention(replace(row, path=f"at iteration {number}"))
         at[number] = at.get(number, Intervention()).then(later)
     stops = root["breakpoints"].table("iteration", "beta_below", "watched_returns", "search_fails")
     breakpoints = Breakpoints(
@@ -65,7 +65,7 @@ def parse_script(text: str) -> Script:
         stops["watched_returns"].flag(),
         stops["search_fails"].flag(),
     )
-    return Script(_intervention(root["start"].table(*_SETTING_KEYS, "set")), at, breakpoints)
+    return Script(read_intervention(root["start"].table(*_SETTING_KEYS, "set")), at, breakpoints)
 
 
 def script_text(script: Script) -> str:
@@ -103,7 +103,7 @@ def _toml(table: Mapping[str, Any]) -> Any:
     return result
 
 
-def _intervention(entry: Entry) -> Intervention:
+def read_intervention(entry: Entry) -> Intervention:
     given: dict[str, Any] = {key: entry[key].flag() for key in ("reuse_points", "characteristic_start") if entry[key]}
     for key, options in (("strategy", STRATEGIES), ("sensitivities", ("auto", "direct", "adjoint"))):
         if entry[key]:

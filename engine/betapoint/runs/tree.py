@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from betapoint.model.errors import InputError
+from betapoint.model.errors import InputError, shorten
 from betapoint.model.project import Project
 from betapoint.model.reading import parse_project
 from betapoint.opt.controls import Controls
@@ -69,7 +69,16 @@ class Run:
         return Run(self.source, (*self.nodes, node), branches)
 
     def renamed(self, branch: int, name: str) -> "Run":
+        name = self.check_name(name, branch)
         return replace(self, branches=(*self.branches[:branch], name, *self.branches[branch + 1 :]))
+
+    def check_name(self, name: str, branch: int | None = None) -> str:
+        """The name on one line, if that branch may have it."""
+        if not (name := " ".join(name.split())):
+            raise InputError("name", "is empty")
+        if any(name == taken and other != branch for other, taken in enumerate(self.branches)):
+            raise InputError("name", f"another branch is called '{shorten(name)}'")
+        return name
 
     def tip(self, branch: int) -> Node:
         return next(node for node in reversed(self.nodes) if node.branch == branch)
@@ -92,7 +101,7 @@ class Run:
 
 
 def bind(run: Run) -> Problem:
-    """The problem of a run that has been read, once its iterations are seen to belong to it."""
+    """The run's problem. Iterations that have been read from a file must be seen to belong to it."""
     problem = Problem(run.source.project)
     for node in run.nodes:
         at, edited = node.state.iterate, problem.edited(node.state.controls.edits)

@@ -81,3 +81,12 @@ def test_its_remedy_for_a_bound_in_conflict_makes_the_problem_feasible():
 
     assert run[-1].status == Status.INFEASIBLE and "upper bound of a" in widen.text
     assert state.iterate.design[0] == approx(3 * sqrt(4**2 + 0.3**2), rel=0.02)
+
+
+def test_at_the_optimum_it_offers_to_release_a_fixed_variable_that_costs_something():
+    problem = problem_of(SMALL.replace("1e-4*idle", "0.1*idle", 1))
+
+    costly, harmless = (states(problem, "auto", at(0, 'fixed = ["idle"]', f"set.idle = {x}")) for x in (2, 0.5))
+
+    assert by_action(problem, costly)["Release"].remedy.fixed == {"idle": False}
+    assert not advise(problem, harmless)

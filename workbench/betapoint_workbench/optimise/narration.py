@@ -1,75 +1,108 @@
 """The state of the run, in words."""
 
-from betapoint.opt.state import Status
-from betapoint.problem.results import Assessment
+from betapoint.model.errors import listed
+from betapoint.opt.state import State, Status
+from betapoint.problem.results import Assessment, Basis
+from betapoint.runs.summary import in_words
 from betapoint.wording import counted, number
-from betapoint_workbench.document import Document, Drive
-from betapoint_workbench.session import Iteration, OpenProject
+from betapoint_workbench.document import Document
+from betapoint_workbench.pilot import Drive
+from betapoint_workbench.session import Snapshot
 from betapoint_workbench.widgets import grading
 from betapoint_workbench.widgets.banner import Headline
 
-_ADVICE = {
-    Status.INFEASIBLE: " Widen the bounds, lower a target or change the start, then Reload.",
-    Status.STOPPED: " Run goes on from here.",
-}
-
 
 def headline(document: Document) -> Headline:
-    opened, shown = document.opened, document.shown
-    if document.notice:
-        return Headline(document.notice.text, "bad", dismissible=True, details=document.notice.details)
+    opened, shown, pilot = document.opened, document.shown, document.pilot
+    if notice := document.notice:
+        return Headline(
+            notice.text,
+            "good" if notice.good else "bad",
+            tuple(filter(None, (notice.command, notice.details and "details", "dismiss"))),
+        )
     if opened is None:
         return Headline("")
-    progress = document.progress
-    effort = f" {progress.values + progress.verification:,} evaluations so far." if progress else ""
+    effort = f" {pilot.progress.values + pilot.progress.verification:,} evaluations so far." if pilot.progress else ""
     if shown is None:
-        resting = document.drive == Drive.REST
+        resting = pilot.drive == Drive.REST
         return Headline("The start has not been analysed. Press Run." if resting else f"Analysing the start…{effort}")
-    state, standing = shown.state, _standing(shown.state.assessment)
     if opened.obstacle:
+        text = f"This project is analysed only. {opened.obstacle} {_standing(shown.assessment)}"
+        return Headline(text, "plain" if shown.assessment.converged else "bad")
+    if pilot.drive == Drive.LOOK:
+        return Headline(f"Checking every limit state exactly…{effort}")
+    if pilot.moving and document.position.at_head:
+        return Headline(f"Working on iteration {shown.state.number + 1}…{effort}")
+    return _at_rest(document, shown, opened.cost_name)
+
+
+def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
+    position, state, standing = document.position, shown.state, _standing(shown.assessment)
+    cost = f"{cost_name.capitalize()} {number(shown.assessment.cost, 6)}."
+    if shown.is_forecast:
+        return Headline(f"What if, predicted from the gradients. {cost} {standing}")
+    if position.at_head and position.draft and (document.is_what_if or not document.look):
+        outcome = f" Exactly: {cost_name} {number(shown.assessment.cost, 6)}. {standing}" if document.look else ""
+        onward = "in a new branch" if position.will_branch else "with that"
+        return Headline(f"Next: {in_words(position.draft)}.{outcome} Run or Step goes on {onward}.", commands=("undo",))
+    if state.check and state.status == Status.RUNNING and (missed := shown.assessment.unmet):
+        return Headline(f"The final check of iteration {state.number} missed {listed(missed)}.", "bad", ("repair",))
+    if document.look:
         return Headline(
-            f"This project is analysed only. {opened.obstacle} {standing}",
-            "plain" if state.assessment.converged else "bad",
+            f"Iteration {state.number} passes the final check, and is not yet shown to be optimal. {cost}"
+            if state.number
+            else f"The start passes the final check. {cost}"
         )
-    if shown is not document.iterations[-1]:
-        return Headline(f"Looking back at iteration {state.number} of {len(document.iterations) - 1}. {standing}")
-    if document.drive != Drive.REST:
-        return Headline(f"Working on iteration {state.number + 1}…{effort}")
-    if state.status == Status.RUNNING and state.number == 0:
-        return Headline(f"This is the start. {standing} Press Run to optimise, or Step for one iteration.")
+    if not position.at_head:
+        return Headline(f"Looking back at iteration {state.number}. {standing}", commands=("restart",))
+    if position.will_branch:
+        return Headline(
+            f"Restarting from iteration {state.number}. Change what you like; Run or Step makes a new branch."
+        )
     if state.status == Status.RUNNING:
-        return Headline(
-            f"Paused after iteration {state.number}, before the final check. {standing} Run or Step goes on."
-        )
+        return Headline(_paused(document, state, standing))
     text = f"{state.status.capitalize()} after {counted(state.number, 'iteration')}: {state.message}."
-    if state.status == Status.CONVERGED:
-        return Headline(f"{text} {opened.cost_name.capitalize()} {number(state.assessment.cost, 6)}.", "good")
-    return Headline(text + _ADVICE.get(state.status, ""), "bad")
+    return Headline(f"{text} {cost}", "good") if state.status == Status.CONVERGED else Headline(text, "bad")
+
+
+def _paused(document: Document, state: State, standing: str) -> str:
+    ahead = [number for number in sorted(document.position.script) if number > state.number]
+    script = f" The script acts next at iteration {ahead[0]}." if ahead else ""
+    if document.stopped_by:
+        return f"Breakpoint: {document.stopped_by}. {standing}{script} Run or Step goes on."
+    if state.number == 0:
+        return f"This is the start. {standing}{script} Press Run to optimise, or Step for one iteration."
+    return f"Paused after iteration {state.number}. {standing}{script} Run or Step goes on."
 
 
 def _standing(assessment: Assessment) -> str:
-    failed = sum(not result.converged for result in assessment.limit_states)
-    total = sum(result.target is not None for result in assessment.limit_states) + len(assessment.constraints)
-    sentences = [f"Requirements met: {total - len(assessment.unmet)} of {total}."] if total else []
-    return " ".join(sentences + ([f"The search failed for {counted(failed, 'limit state')}."] if failed else []))
+    required = [it for it in assessment.results if getattr(it, "target", 0.0) is not None]
+    bases = [it.basis for it in required]
+    caveats = [
+        f"{bases.count(basis)} {word}"
+        for basis, word in ((Basis.ESTIMATE, "estimated"), (Basis.NONE, "off"))
+        if basis in bases
+    ]
+    met = f"Requirements met: {sum(it.met for it in required)} of {len(required)}"
+    sentences = [f"{met} ({', '.join(caveats)})." if caveats else f"{met}."] if required else []
+    if assessment.failed:
+        sentences.append(f"The search failed for {counted(len(assessment.failed), 'limit state')}.")
+    return " ".join(sentences)
 
 
 def status_line(document: Document) -> str:
-    if document.opened is None or document.shown is None:
+    opened, shown, node = document.opened, document.shown, document.position.shown
+    if opened is None or shown is None or node is None:
         return ""
-    return "  ·  ".join(_facts(document.opened, document.shown))
-
-
-def _facts(opened: OpenProject, shown: Iteration) -> list[str]:
-    state, assessment = shown.state, shown.state.assessment
-    facts = [] if opened.obstacle else [f"Iteration {state.number}"]
-    if state.status != Status.RUNNING:
+    state, assessment = node.state, shown.assessment
+    facts = [] if opened.obstacle else ["What if" if document.is_what_if else f"Iteration {state.number}"]
+    if shown.state.status != Status.RUNNING and not shown.is_forecast:
         facts.append(state.status)
     if assessment.cost is not None:
         facts.append(f"{opened.cost_name} {number(assessment.cost, 6)}")
     if assessment.limit_states:
-        lowest = grading.reading(assessment.lowest, shown.rough) if assessment.lowest else "unknown"
-        facts += [f"lowest β {lowest}", f"ε {number(state.iterate.epsilon, 2)}"]
+        facts.append(f"lowest β {grading.reading(assessment.lowest) if assessment.lowest else 'unknown'}")
+        facts.append(f"ε {number(shown.state.iterate.epsilon, 2)}")
         facts.append(f"{state.calls.values:,} values, {state.calls.gradients:,} gradients")
     units = [f"units: {opened.project.units}"] if opened.project.units else []
-    return [*facts, f"{shown.seconds:.2f} s", *units]
+    return "  ·  ".join([*facts, f"{node.seconds:.2f} s", *units])

@@ -1,98 +1,198 @@
-"""The live plots: the objective, the indices, the constraints' margins and the design variables."""
+"""The live plots: the objective, the indices, the constraints' margins, the design variables and ε."""
 
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from html import escape
+from itertools import pairwise
 
 import numpy as np
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel
 
 from betapoint.arrays import Floats
+from betapoint.opt.controls import Mode
+from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.axis_names import cost_axis, design_axis
-from betapoint_workbench.session import Iteration, OpenProject
+from betapoint_workbench.session import Key, OpenProject, Snapshot
 from betapoint_workbench.widgets import grading, theme
-from betapoint_workbench.widgets.history_plot import HistoryPlot, span_of
-from betapoint_workbench.widgets.panel import Panel
+from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, span_of
+from betapoint_workbench.widgets.panel import Page, Panel
 
 _MOST_LEVELS = 4
 _MOST_NAMED = 10
+_MOST_FLAGS = 30  # with more, only those of the engineer's own choices and of the selection are drawn
 _ALIKE = 30  # variables share an axis in their own units if their bounds are within this factor
+_FLAGS = {Mode.LINEAR: "L", Mode.WATCHED: "C"}
+_ONE = np.zeros(1, dtype=np.intp)
+
+Row = Callable[[Snapshot], Floats | Sequence[float]]
 
 
-def _shown(document: Document) -> int:
-    return document.shown.state.number if document.shown else 0
+class _Trail:
+    """The iterations of the branch in view. A what-if takes the place of those that follow the one it is made at."""
+
+    def __init__(self, document: Document) -> None:
+        self._document, position = document, document.position
+        self.snapshots = [document.snapshot(node) for node in position.line]
+        self.shown = position.shown.state.number if position.shown else 0
+        if document.look and document.is_what_if:
+            self.snapshots[self.shown + 1 :] = [document.look]
+            self.shown += 1
+        elif document.look:
+            self.snapshots[self.shown] = document.look
+
+    def values(self, row: Row, width: int) -> Floats:
+        return np.array([row(each) for each in self.snapshots], dtype=float).reshape(len(self.snapshots), width)
+
+    def overlays(self, row: Row) -> list[tuple[Floats, QColor]]:
+        document, run = self._document, self._document.position.run
+        lines = {branch: run.line(run.tip(branch)) for branch in sorted(document.overlays - {document.position.branch})}
+        return [
+            (np.array([row(document.snapshot(node)) for node in line], dtype=float), theme.current().of_series(branch))
+            for branch, line in lines.items()
+        ]
+
+    def show(self, plot: HistoryPlot, row: Row, colours: np.ndarray, lit: Sequence[int] = ()) -> None:
+        """Plain curves, with all of them in view."""
+        values, overlays = self.values(row, len(colours)), self.overlays(row)
+        span = span_of(np.concatenate([values, *(others for others, _ in overlays)]))
+        plot.display(Curves(values, colours), span, self.shown, lit, overlays)
 
 
 class CostPanel(Panel):
     def __init__(self, document: Document, opened: OpenProject) -> None:
         super().__init__(opened.cost_name.capitalize(), "The objective, at the means of the random variables.")
         self._document = document
-        self.plot = HistoryPlot(cost_axis(opened), [theme.current().accent], self._describe)
+        self.plot = HistoryPlot(cost_axis(opened), theme.current().series, self._describe)
         self.column.addWidget(self.plot)
 
     def refresh(self) -> None:
-        costs = np.array([iteration.state.iterate.cost for iteration in self._document.iterations]).reshape(-1, 1)
-        self.plot.display(costs, np.zeros(1, dtype=np.intp), span_of(costs), _shown(self._document), None)
+        colour = _ONE + self._document.position.branch % len(theme.current().series)
+        _Trail(self._document).show(self.plot, lambda each: [each.assessment.cost or 0.0], colour)
 
     def _describe(self, _: int, iteration: int) -> str:
         return theme.tooltip(f"iteration {iteration}", number(self.plot.values[iteration, 0], 7))
 
 
-class _GradedPanel(Panel):
-    """A curve for each of some of the items, coloured by its grade at the iteration shown."""
-
-    def __init__(self, document: Document, title: str, explanation: str, quantity: str, items: range) -> None:
-        super().__init__(title, explanation)
-        self._document, self._items = document, items
-        self.plot = HistoryPlot(quantity, theme.current().grades, self._describe)
-        self.plot.picked.connect(lambda curve: document.select_item(items[curve]))
+class EpsilonPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__("The convergence parameter with which each iteration's β-points were searched.")
+        self._document = document
+        self.plot = HistoryPlot("ε", theme.current().series, self._describe, logarithmic=True)
         self.column.addWidget(self.plot)
 
-    def _display(self, rows: list[Floats], levels: list[float], headroom: float, rough: bool) -> None:
-        """The view holds the levels, the lowest curve and the selected one; curves far above are of no interest."""
-        document, items, shown = self._document, self._items, self._document.shown
-        values = np.array(rows).reshape(-1, len(items))
-        grades = [grading.grade(shown.results[item]) if shown else 0 for item in items]
-        lit = items.index(item) if (item := document.selection.item) is not None and item in items else None
-        low, high = span_of(np.append(values, levels))
-        needed: list[Floats] = [np.fmin.reduce(values, axis=1), np.add(levels, headroom)]
-        needed += [] if lit is None else [values[:, lit]]
-        high = min(high, span_of(np.concatenate(needed))[1]) if levels else high
-        span = min(low, high - 0.1 * headroom) - 0.08 * (high - low), high
-        self.plot.display(values, np.array(grades, dtype=np.intp), span, _shown(document), lit, rough)
+    def refresh(self) -> None:
+        trail, colour = _Trail(self._document), _ONE + self._document.position.branch % len(theme.current().series)
 
-    def _describe(self, curve: int, number: int) -> str:
-        iteration: Iteration = self._document.iterations[number]
-        return theme.tooltip(
-            *grading.describe(iteration.results[self._items[curve]], iteration.rough), f"iteration {number}"
+        def row(snapshot: Snapshot) -> list[float]:
+            return [np.log10(snapshot.state.iterate.epsilon)]
+
+        values = trail.values(row, 1)
+        self.plot.display(
+            Curves(values, colour), span_of(np.append(values, [-3, -1])), trail.shown, (), trail.overlays(row)
         )
 
+    def _describe(self, _: int, iteration: int) -> str:
+        return theme.tooltip(f"iteration {iteration}", f"ε = {number(10 ** self.plot.values[iteration, 0], 2)}")
 
-class BetaPanel(_GradedPanel):
-    def __init__(self, document: Document, opened: OpenProject) -> None:
-        explanation = (
-            "Every limit state's index against its target. A gap means no design point; hollow dots, a loose ε."
+
+def _height(result: Reliability | Slack | None) -> float:
+    if isinstance(result, Slack):
+        return 100 * result.margin
+    return np.nan if result is None or result.beta is None or result.beyond else result.beta
+
+
+class GradedPanel(Panel):
+    """A curve for each item of a section, coloured by its grade at the iteration shown."""
+
+    def __init__(self, document: Document, section: str, title: str, explanation: str, quantity: str) -> None:
+        more = "Dashed is an estimate, from a flag: L for Linear, C for Watched. Dotted is another branch's lowest."
+        super().__init__(title, f"{explanation} {more}")
+        self._document, self._section = document, section
+        self._keys: list[Key] = []
+        self._trail: list[Snapshot] = []
+        self._rows: dict[Snapshot, Floats] = {}  # heights and bases, worked out once
+        self.plot = HistoryPlot(quantity, theme.current().grades, self._describe)
+        self.plot.picked.connect(lambda curve: document.select_items((self._keys[curve],)))
+        self.column.addWidget(self.plot)
+
+    def _display(self, levels: list[float], headroom: float) -> None:
+        """The view holds the levels, the lowest curve and the selected ones; curves far above are of no interest."""
+        document, trail, shown = self._document, _Trail(self._document), self._document.shown
+        keys = [Key.of(item) for item in document.problem.items if item.section == self._section]
+        known = self._rows if keys == self._keys else {}
+        self._keys, self._trail = keys, trail.snapshots
+        self._rows = {each: known[each] if each in known else self._row(each) for each in trail.snapshots}
+        values, bases = (trail.values(lambda each, n=n: self._rows[each][n], len(keys)) for n in (0, 1))  # type: ignore[misc]
+        selected = set(document.selection.items)
+        lit = [curve for curve, key in enumerate(keys) if key in selected]
+
+        def compared(snapshot: Snapshot) -> Floats:
+            heights = self._row(snapshot)[0]
+            return heights[lit] if lit else np.fmin.reduce(heights, keepdims=True, initial=np.nan)
+
+        overlays = trail.overlays(compared)
+        low, high = span_of(np.concatenate([values, levels, *(others for others, _ in overlays)], axis=None))
+        needed = np.fmin.reduce(values, axis=1, initial=np.nan), np.add(levels, headroom), values[:, lit]
+        high = min(high, span_of(np.concatenate(needed, axis=None))[1]) if levels else high
+        curves = Curves(
+            values,
+            np.array([grading.grade(shown.results[key]) if shown else 0 for key in keys], dtype=np.intp),
+            bases == Basis.ESTIMATE,
+            bases[trail.shown] != Basis.EXACT if shown else None,
+            self._flags(trail, lit),
         )
-        super().__init__(document, "Reliability indices", explanation, "β", range(opened.limit_state_count))
-        self._targets = sorted({item.target for item in opened.items if item.target is not None})
-        for target in self._targets:
-            self.plot.add_level(target, f"target {number(target, 3)}" if len(self._targets) <= _MOST_LEVELS else "")
+        self.plot.display(
+            curves, (min(low, high - 0.1 * headroom) - 0.08 * (high - low), high), trail.shown, lit, overlays
+        )
+
+    def _row(self, snapshot: Snapshot) -> Floats:
+        results = [snapshot.results.get(key) for key in self._keys]
+        return np.array([list(map(_height, results)), [it.basis if it else Basis.NONE for it in results]], dtype=float)
+
+    def _flags(self, trail: _Trail, lit: list[int]) -> list[tuple[int, int, str]]:
+        """At the last iteration before each change of mode, and where a change is waiting."""
+        curves, position = {key.name: curve for curve, key in enumerate(self._keys)}, self._document.position
+        steps = list(enumerate(pairwise(each.state.controls for each in trail.snapshots)))
+        if position.shown and position.at_head:
+            steps.append((position.shown.state.number, (position.shown.state.controls, self._document.controls)))
+        flags = {
+            (iteration, curves[name], _FLAGS[mode]): name in after.pinned or curves[name] in lit
+            for iteration, (before, after) in steps
+            for name, mode in after.modes.items()
+            if mode in _FLAGS and name in curves and before.mode(name) != mode
+        }
+        return [flag for flag, wanted in flags.items() if wanted or len(flags) <= _MOST_FLAGS]
+
+    def _describe(self, curve: int, iteration: int) -> str:
+        result = self._trail[iteration].results.get(self._keys[curve])
+        return theme.tooltip(*(grading.describe(result) if result else ()), f"iteration {iteration}")
+
+
+class BetaPanel(GradedPanel):
+    def __init__(self, document: Document) -> None:
+        explanation = "Every limit state's index against its target. A gap means no value; a hollow dot, no exact one."
+        super().__init__(document, "limit_states", "Reliability indices", explanation, "β")
 
     def refresh(self) -> None:
-        rough = bool(self._document.shown and self._document.shown.rough)
-        self._display([iteration.beta for iteration in self._document.iterations], self._targets, 3.0, rough)
+        targets = sorted({item.target for item in self._document.problem.items if item.target is not None})
+        self.plot.set_levels(
+            [(it, f"target {number(it, 3)}" if len(targets) <= _MOST_LEVELS else "") for it in targets]
+        )
+        self._display(targets, 3.0)
 
 
-class MarginPanel(_GradedPanel):
-    def __init__(self, document: Document, opened: OpenProject) -> None:
+class MarginPanel(GradedPanel):
+    def __init__(self, document: Document) -> None:
         explanation = "What is left of each deterministic constraint's limit. Below zero it is violated."
-        items = range(opened.limit_state_count, len(opened.items))
-        super().__init__(document, "Constraint margins", explanation, "margin [%]", items)
-        self.plot.add_level(0, "limit")
+        super().__init__(document, "constraints", "Constraint margins", explanation, "margin [%]")
+        self.plot.set_levels([(0, "limit")])
 
     def refresh(self) -> None:
-        self._display([100 * iteration.margin for iteration in self._document.iterations], [0.0], 100.0, False)
+        self._display([0.0], 100.0)
 
 
 class DesignPanel(Panel):
@@ -105,7 +205,9 @@ class DesignPanel(Panel):
         self._zero, self._unit = (0 * lower, np.ones(len(lower))) if alike else (lower, (upper - lower) / 100)
         quantity = design_axis(opened, variables) if alike else "% of range"
         self.plot = HistoryPlot(quantity, colours.series, self._describe)
-        self.plot.picked.connect(lambda curve: document.select_variable(variables[curve]))
+        self.plot.picked.connect(
+            lambda curve: document.select(replace(document.selection, variables=(variables[curve],)))
+        )
         if len(variables) <= _MOST_NAMED:
             keys = (
                 f"<font color={colours.of_series(i).name()}>●</font>&nbsp;{escape(self._names[i])}" for i in variables
@@ -117,31 +219,27 @@ class DesignPanel(Panel):
         self.column.addWidget(self.plot, 1)
 
     def refresh(self) -> None:
-        document, variables = self._document, self._variables
-        designs = [iteration.state.assessment.design[variables] for iteration in document.iterations]
-        values = (np.array(designs).reshape(-1, len(variables)) - self._zero) / self._unit
-        lit = (
-            variables.index(chosen)
-            if (chosen := document.selection.variable) is not None and chosen in variables
-            else None
+        variables, chosen = self._variables, self._document.selection.variables
+        _Trail(self._document).show(
+            self.plot,
+            lambda each: (each.assessment.design[variables] - self._zero) / self._unit,
+            np.array(variables) % len(theme.current().series),
+            [curve for curve, variable in enumerate(variables) if variable in chosen],
         )
-        colours = np.array(variables) % len(theme.current().series)
-        self.plot.display(values, colours, span_of(values), _shown(document), lit)
 
     def _describe(self, curve: int, iteration: int) -> str:
-        variable = self._variables[curve]
-        value = self._document.iterations[iteration].state.assessment.design[variable]
-        return theme.tooltip(f"{self._names[variable]} = {number(value, 6)}", f"iteration {iteration}")
+        value = self._zero[curve] + self._unit[curve] * self.plot.values[iteration, curve]
+        return theme.tooltip(f"{self._names[self._variables[curve]]} = {number(value, 6)}", f"iteration {iteration}")
 
 
 def design_panels(document: Document, opened: OpenProject) -> list[DesignPanel]:
     """Sizes and shape have scales of their own, so each gets a plot."""
+    space = opened.problem.design
     groups: dict[str, list[int]] = {"Sizes": [], "Shape": [], "Other variables": []}
-    for index in np.flatnonzero(opened.problem.design.free).tolist():
+    for index in np.flatnonzero(space.lower < space.upper).tolist():
         influence = opened.influences[index]
-        groups["Shape" if len(influence.moved) else "Sizes" if len(influence.sized) else "Other variables"].append(
-            index
-        )
+        kind = "Shape" if len(influence.moved) else "Sizes" if len(influence.sized) else "Other variables"
+        groups[kind].append(index)
     if not groups["Sizes"] and not groups["Shape"]:
         groups = {"Design": groups["Other variables"]}
     return [DesignPanel(document, opened, title, variables) for title, variables in groups.items() if variables]

@@ -4,30 +4,31 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel
 
-from betapoint.problem.results import Reliability
+from betapoint.problem.results import Basis, Reliability
 from betapoint.wording import number
 from betapoint_workbench.document import Document
-from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.bars import Bar, Bars
-from betapoint_workbench.widgets.panel import Panel
+from betapoint_workbench.widgets.panel import Page
 
 
 def subject(document: Document) -> Reliability | None:
     """The selected limit state or, with nothing selected, the most critical."""
     shown, selection = document.shown, document.selection
-    if shown is None or (selection.item is None and selection.member is not None):
+    if shown is None or (not selection.items and selection.member is not None):
         return None
-    results = shown.state.assessment.limit_states
-    if selection.item is None:
-        return min(results, key=grading.severity)
-    return results[selection.item] if selection.item < len(results) else None
+    if not selection.items:
+        return min(shown.assessment.limit_states, key=grading.severity, default=None)
+    return result if isinstance(result := shown.results.get(selection.items[0]), Reliability) else None
 
 
-class SensitivityPanel(Panel):
-    def __init__(self, document: Document, opened: OpenProject) -> None:
-        super().__init__("Sensitivity", "Of the selected limit state or, with none selected, of the most critical.")
-        self._document, self._opened = document, opened
+class SensitivityPage(Page):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Of the selected limit state or, with none selected, of the most critical.")
+        self._document, self._problem = document, document.problem
+        self.title = QLabel(textFormat=Qt.TextFormat.PlainText, indent=4)
+        self.title.setMinimumWidth(1)
+        self.column.addWidget(self.title)
         self.alpha = Bars(
             "α of the random variables",
             "The direction of the design point: positive for a load, negative for a resistance.",
@@ -42,39 +43,38 @@ class SensitivityPanel(Panel):
         for widget in (self.alpha, self.dbeta, self.note):
             both.addWidget(widget, 1)
         self.column.addLayout(both, 1)
-        self.setMinimumHeight(self.alpha.minimumHeight() + 46)
 
     def refresh(self) -> None:
         result, shown = subject(self._document), self._document.shown
         drawable = result is not None and result.alpha is not None
         self.alpha.setVisible(drawable)
-        self.dbeta.setVisible(drawable and bool(self._opened.problem.design.names))
+        self.dbeta.setVisible(drawable and bool(self._problem.design.names))
         self.note.setVisible(not drawable)
         if result is None or shown is None:
-            self.title.setText("Sensitivity")
+            self.title.setText("")
             self.note.setText("Select a limit state to see what drives it." if shown else "Waiting for the analysis.")
             return
-        lines = grading.describe(result, shown.rough)
-        self.title.setText(f"Sensitivity of {lines[0]}")
+        lines = grading.describe(result)
+        self.title.setText(f"{lines[0]}{', from its last search' if result.basis == Basis.ESTIMATE else ''}")
         self.note.setText("\n".join(filter(None, lines[1:])))
         if result.alpha is not None and result.x is not None and result.dbeta is not None:
             self.alpha.display(self._alpha_bars(result.alpha.tolist(), result.x.tolist()))
-            self.dbeta.display(self._design_bars(result.dbeta.tolist(), shown.state.assessment.design.tolist()))
+            self.dbeta.display(self._design_bars(result.dbeta.tolist(), shown.assessment.design.tolist()))
 
     def _alpha_bars(self, alpha: list[float], x: list[float]) -> list[Bar]:
         return [
             Bar(name, a, f"{a:+z.2f}", theme.tooltip(f"{name} = {number(value)} at the design point", f"α = {a:z.4f}"))
-            for name, a, value in zip(self._opened.problem.randomness.names, alpha, x, strict=True)
+            for name, a, value in zip(self._problem.randomness.names, alpha, x, strict=True)
         ]
 
     def _design_bars(self, dbeta: list[float], design: list[float]) -> list[Bar]:
-        space, bars = self._opened.problem.design, []
+        space, bars = self._problem.design, []
         for index, (name, slope, value) in enumerate(zip(space.names, dbeta, design, strict=True)):
             crosses_zero = space.lower[index] < 0 < space.upper[index] or value == 0
             gain = slope * 0.01 * (space.upper[index] - space.lower[index] if crosses_zero else abs(value))
             text = f"{gain:+z.3f}" if np.isfinite(gain) else "-"
             tip = theme.tooltip(f"dβ/d{name} = {number(slope)}")
             bars.append(
-                Bar(name, gain if np.isfinite(gain) else 0.0, text, tip, index == self._document.selection.variable)
+                Bar(name, gain if np.isfinite(gain) else 0.0, text, tip, index in self._document.selection.variables)
             )
         return bars

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from betapoint.arrays import Ints
+from betapoint.arrays import Ints, Mask
 from betapoint.problem.geometry import Shape, shape
+from betapoint.problem.results import Basis
 from betapoint.wording import number
 from betapoint_workbench.document import Document
-from betapoint_workbench.session import Iteration, OpenProject, Selection
+from betapoint_workbench.session import Key, OpenProject, Selection, Snapshot
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.panel import Panel
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
@@ -24,14 +25,9 @@ class StructurePanel(Panel):
         structure = opened.problem.structure
         assert structure
         self._document, self._opened, self._source = document, opened, structure.source
-        self._legend = grading.legend(opened)
-        self._items: dict[Hit, list[int]] = {}  # those on each member and node
-        for index, item in enumerate(opened.items):
-            if item.member is not None:
-                self._items.setdefault((structure.member_index[item.member], None), []).append(index)
-            elif item.node is not None:
-                self._items.setdefault((None, structure.node_index[item.node]), []).append(index)
-        self._shapes: list[tuple[Iteration, Shape]] = []
+        self._structure, self._problem = structure, opened.problem
+        self._items = self._placed()
+        self._shapes: dict[Snapshot, Shape] = {}
         self._start = shape(opened.problem, opened.problem.design.start)
         self.view = StructureView(self._scene(), self._describe)
         self.view.picked.connect(self._pick)
@@ -40,49 +36,63 @@ class StructurePanel(Panel):
     def refresh(self) -> None:
         self.view.display(self._scene())
 
-    def _run_shapes(self) -> list[Shape]:
-        """One for each iteration, worked out once."""
-        iterations = self._document.iterations
-        self._shapes = [pair for pair, iteration in zip(self._shapes, iterations, strict=False) if pair[0] is iteration]
-        for iteration in iterations[len(self._shapes) :]:
-            self._shapes.append((iteration, shape(self._opened.problem, iteration.state.assessment.design)))
-        return [pair[1] for pair in self._shapes] or [self._start]
+    def _placed(self) -> dict[Hit, list[Key]]:
+        """The items on each member and node."""
+        placed: dict[Hit, list[Key]] = {}
+        for item in self._problem.items:
+            if item.member is not None:
+                placed.setdefault((self._structure.member_index[item.member], None), []).append(Key.of(item))
+            elif item.node is not None:
+                placed.setdefault((None, self._structure.node_index[item.node]), []).append(Key.of(item))
+        return placed
 
     def _scene(self) -> Scene:
-        shown, selection, shapes = self._document.shown, self._document.selection, self._run_shapes()
-        members = [] if selection.member is None else [selection.member]
-        nodes = [] if selection.node is None else [selection.node]
-        if selection.variable is not None:
-            influence = self._opened.influences[selection.variable]
+        document, known = self._document, self._shapes
+        shown, selection = document.shown, document.selection
+        if document.problem is not self._problem:
+            self._problem = document.problem
+            self._items = self._placed()
+        line = [*map(document.snapshot, document.position.line), *filter(None, [shown])]
+        self._shapes = {each: known.get(each) or shape(each.problem, each.assessment.design) for each in line}
+        shapes, chosen = list(self._shapes.values()) or [self._start], set(selection.items)
+        hits = [hit for hit, keys in self._items.items() if not chosen.isdisjoint(keys)]
+        hits.append((selection.member, selection.node))
+        members, nodes = ([index for index in column if index is not None] for column in zip(*hits, strict=True))
+        for variable in selection.variables:
+            influence = self._opened.influences[variable]
             members, nodes = members + influence.sized.tolist(), nodes + influence.moved.tolist()
-        combination = 0 if selection.item is None else self._opened.items[selection.item].sides[0].combination
-        names = list(self._source.combinations)
+        first = (item for item in self._problem.items if selection.items[:1] == (Key.of(item),))
+        combination, names = next((item.sides[0].combination for item in first), 0), list(self._source.combinations)
         return Scene(
-            shapes[shown.state.number if shown else 0],
-            # Both scales cover the whole run, so that iterations can be compared.
+            self._shapes[shown] if shown else self._start,
+            # Both scales cover the whole branch, so that iterations can be compared.
             np.concatenate([each.points for each in shapes]),
             max(float(each.area.max()) for each in shapes),
             *self._grades(),
-            self._legend,
+            grading.legend(self._problem),
             (combination, names[combination] if len(names) > 1 else ""),
-            members,
-            nodes,
+            sorted(set(members)),
+            sorted(set(nodes)),
         )
 
-    def _grades(self) -> tuple[Ints, Ints]:
-        members, nodes = np.full(len(self._source.members), UNGRADED), np.full(len(self._source.nodes), UNGRADED)
+    def _grades(self) -> tuple[Ints, Ints, Mask]:
+        count = len(self._source.members)
+        grades = np.full(count + len(self._source.nodes), UNGRADED)
+        estimated = np.zeros(len(grades), dtype=bool)
         if shown := self._document.shown:
-            for (member, node), items in self._items.items():
-                worst = min(grading.grade(shown.results[item]) for item in items)
-                (nodes if member is None else members)[node if member is None else member] = worst
-        return members, nodes
+            for (member, node), keys in self._items.items():
+                worst, place = min(map(shown.results.__getitem__, keys), key=grading.grade), member
+                place = count + (node or 0) if place is None else place
+                grades[place], estimated[place] = grading.grade(worst), worst.basis == Basis.ESTIMATE
+        return grades[:count], grades[count:], estimated
 
-    def _worst_first(self, hit: Hit) -> list[int]:
-        shown, items = self._document.shown, self._items.get(hit, [])
-        return sorted(items, key=lambda item: grading.severity(shown.results[item])) if shown else items
+    def _worst_first(self, hit: Hit) -> list[Key]:
+        results = self._document.shown.results if self._document.shown else {}
+        keys = [key for key in self._items.get(hit, []) if key in results]
+        return sorted(keys, key=lambda key: grading.severity(results[key]))
 
     def _pick(self, hit: Hit) -> None:
-        self._document.select(Selection(next(iter(self._worst_first(hit)), None), *hit))
+        self._document.select(Selection(tuple(self._worst_first(hit)[:1]), *hit))
 
     def _describe(self, hit: Hit) -> str:
         (member, node), shown = hit, self._document.shown
@@ -96,5 +106,5 @@ class StructurePanel(Panel):
             return theme.tooltip(_HELP)
         for item in self._worst_first(hit)[:4] if shown else ():
             assert shown
-            lines.append(": ".join(grading.describe(shown.results[item], shown.rough)[:2]))
+            lines.append(": ".join(grading.describe(shown.results[item])[:2]))
         return theme.tooltip(*lines)

@@ -1,78 +1,174 @@
-"""The iterations as beads on a line. Choosing one shows the whole workspace as it was then."""
+"""The tree of iterations, a lane for each branch. Choosing a bead shows the whole workspace as it was then."""
 
 import math
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
 from betapoint.opt.state import Status
+from betapoint.runs.summary import in_words
+from betapoint.runs.tree import Node
+from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.grading import Grade
 
-_PITCH = 34.0
-_RADIUS = 10.0
+_PITCH = 36.0
+_RADIUS = 9.5
+_LANE = 24
+_MOST_LANES = 3  # more scroll
+_LEFT = 124  # room for the names
 
 
-class Timeline(QWidget):
+def browse(document: Document, along: int = 0, across: int = 0) -> None:
+    """By so many iterations along the branch in view, or to a neighbouring branch."""
+    position = document.position
+    if position.shown is None:
+        return
+    branch = min(max(position.shown.branch + across, 0), len(position.run.branches) - 1)
+    nodes = [node for node in position.run.nodes if node.branch == branch] if across else position.line
+    wanted = position.shown.state.number + along
+    document.show(min(nodes, key=lambda node: abs(node.state.number - wanted)))
+
+
+class Timeline(QScrollArea):
     def __init__(self, document: Document) -> None:
-        super().__init__()
-        self._document = document
-        self.setFixedHeight(30)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setAccessibleName("Timeline")
-        self.setToolTip("Click an iteration to see it as it was (Alt+Left, Alt+Right).")
-        self._left = self.fontMetrics().horizontalAdvance("Timeline") * 1.2 + 36
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self._document, self.lanes = document, Lanes(document)
+        self._shown: Node | None = None
+        self.setWidget(self.lanes)
+        self.setFocusProxy(self.lanes)
+        theme.slim(self.verticalScrollBar())
 
     def refresh(self) -> None:
-        self.update()
+        position = self._document.position
+        count = max(1, len(position.run.branches))
+        self.lanes.setFixedHeight(count * _LANE + 2)
+        self.setFixedHeight(min(count, _MOST_LANES) * _LANE + 2)
+        if position.shown and position.shown is not self._shown:
+            self._shown = position.shown
+            self.ensureVisible(0, round(self.lanes.centre_of(position.shown).y()), 0, _LANE // 2)
+        self.lanes.update()
 
-    def centre_of(self, number: int) -> QPointF:
-        return QPointF(self._left + number * self._pitch(), self.height() / 2)
+
+class Lanes(QWidget):
+    naming_requested = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__(focusPolicy=Qt.FocusPolicy.StrongFocus, accessibleName="Timeline")
+        self._document = document
+
+    def centre_of(self, node: Node) -> QPointF:
+        return self._place(node.state.number, node.branch, self._pitch())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._document.show_iteration(round((event.position().x() - self._left) / self._pitch()))
+        if node := self._nearest(event.position()):
+            self._document.show(node)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self.mousePressEvent(event)
 
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.position().x() < _LEFT - _RADIUS and self._document.position.run.nodes:
+            self.naming_requested.emit()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        here, count = self._document.shown.state.number if self._document.shown else 0, len(self._document.iterations)
-        moves: dict[int, int] = {
-            Qt.Key.Key_Left: here - 1,
-            Qt.Key.Key_Right: here + 1,
-            Qt.Key.Key_Home: 0,
-            Qt.Key.Key_End: count,
+        far = len(self._document.position.line)
+        moves: dict[int, tuple[int, int]] = {
+            Qt.Key.Key_Left: (-1, 0),
+            Qt.Key.Key_Right: (1, 0),
+            Qt.Key.Key_Home: (-far, 0),
+            Qt.Key.Key_End: (far, 0),
+            Qt.Key.Key_Up: (0, -1),
+            Qt.Key.Key_Down: (0, 1),
         }
         if event.key() in moves:
-            self._document.show_iteration(moves[event.key()])
+            browse(self._document, *moves[event.key()])
         else:
             super().keyPressEvent(event)
 
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            node = self._nearest(QPointF(event.pos()))
+            QToolTip.showText(event.globalPos(), self._describe(node) if node else "", self)
+            return True
+        return super().event(event)
+
     def paintEvent(self, event: QPaintEvent) -> None:
-        colours, iterations, shown = theme.current(), self._document.iterations, self._document.shown
+        colours, position, pitch = theme.current(), self._document.position, self._pitch()
+        run, stride = position.run, math.ceil(2.4 * _RADIUS / pitch)  # a long run has a bead for every few iterations
+        tips = {node.branch: node for node in run.nodes}
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setFont(theme.scaled_font(self.font(), 1, bold=True))
-            painter.setPen(colours.accent if self.hasFocus() else colours.text)
-            painter.drawText(self.rect().adjusted(9, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, "Timeline")
-            if shown is None:
-                return
-            painter.setPen(QPen(colours.faint, 2))
-            painter.drawLine(self.centre_of(0), self.centre_of(len(iterations) - 1))
+            for branch, name in enumerate(run.branches or ("main",)):
+                painter.setFont(theme.scaled_font(self.font(), 1, bold=branch == position.branch))
+                painter.setPen(colours.accent if self.hasFocus() and branch == position.branch else colours.text)
+                name = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, _LEFT - 26)
+                painter.drawText(QRectF(9, branch * _LANE + 1, _LEFT, _LANE), Qt.AlignmentFlag.AlignVCenter, name)
+            for node in run.nodes[1:]:
+                self._edge(painter, node, run.nodes[node.parent or 0], pitch)
+            if (head := position.head) and (position.will_branch or position.draft):
+                centre = self._place(head.state.number, head.branch, pitch)
+                painter.setPen(QPen(colours.text, 1.2, Qt.PenStyle.DotLine))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(centre, _RADIUS + 2.5, _RADIUS + 2.5)
             painter.setFont(theme.scaled_font(self.font(), 0.85))
-            stride = math.ceil(2.4 * _RADIUS / self._pitch())  # a long run has a bead for every few iterations
-            for iteration in (*iterations[:-1:stride], iterations[-1], shown):
-                status, centre = iteration.state.status, self.centre_of(iteration.state.number)
-                ending = colours.good if status == Status.CONVERGED else colours.grades[Grade.SHORT]
-                colour = colours.accent if status == Status.RUNNING else ending
-                painter.setPen(QPen(colour, 1.5))
-                painter.setBrush(colour if iteration is shown else colours.base)
-                painter.drawEllipse(centre, _RADIUS, _RADIUS)
-                painter.setPen(colours.base if iteration is shown else colours.text)
-                box = QRectF(centre.x() - 20, 0, 40, self.height())
-                painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(iteration.state.number))
+            beads = [node for node in run.nodes if node.state.number % stride == 0]
+            for node in (*beads, *tips.values(), *filter(None, [position.shown])):
+                self._bead(painter, node, pitch, shown=node is position.shown)
+
+    def _edge(self, painter: QPainter, node: Node, parent: Node, pitch: float) -> None:
+        """A diamond marks an intervention."""
+        start, end = (self._place(each.state.number, each.branch, pitch) for each in (parent, node))
+        painter.setPen(QPen(theme.current().of_series(node.branch), 1.5))
+        painter.drawPolyline([start, QPointF(start.x(), end.y()), end])
+        if node.intervention:
+            middle = end - QPointF(pitch / 2, 0)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(theme.current().text)
+            painter.drawPolygon([middle + QPointF(*corner) for corner in ((-5, 0), (0, -5), (5, 0), (0, 5))])
+
+    def _bead(self, painter: QPainter, node: Node, pitch: float, *, shown: bool) -> None:
+        colours, centre, colour = theme.current(), self._place(node.state.number, node.branch, pitch), _colour(node)
+        painter.setPen(QPen(colour, 1.5 if node.state.check is None else 2.5))
+        painter.setBrush(colour if shown else colours.base)
+        painter.drawEllipse(centre, _RADIUS, _RADIUS)
+        painter.setPen(colours.base if shown else colours.text)
+        box = QRectF(centre.x() - 20, centre.y() - _LANE / 2, 40, _LANE)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, str(node.state.number))
+
+    def _describe(self, node: Node) -> str:
+        state = node.state
+        return theme.tooltip(
+            f"{self._document.position.run.branches[node.branch]}, iteration {state.number}",
+            f"cost {number(state.iterate.cost, 6)}",
+            in_words(node.intervention),
+            f"{state.status}: {state.message}" if state.message else "",
+        )
+
+    def _nearest(self, point: QPointF) -> Node | None:
+        """In the lane under the point; on a branch's name, its last."""
+        run, pitch = self._document.position.run, self._pitch()
+        branch = min(max(int(point.y() // _LANE), 0), len(run.branches) - 1)
+        lane = [node for node in run.nodes if node.branch == branch]
+        if lane and point.x() < _LEFT - 2 * _RADIUS:
+            return lane[-1]
+        return min(lane, key=lambda node: abs(_LEFT + node.state.number * pitch - point.x()), default=None)
+
+    @staticmethod
+    def _place(iteration: int, branch: int, pitch: float) -> QPointF:
+        return QPointF(_LEFT + iteration * pitch, (branch + 0.5) * _LANE + 1)
 
     def _pitch(self) -> float:
-        return min(_PITCH, max(1.0, self.width() - self._left - 20) / max(1, len(self._document.iterations) - 1))
+        longest = max((node.state.number for node in self._document.position.run.nodes), default=0)
+        return min(_PITCH, max(1.0, self.width() - _LEFT - 20) / max(1, longest))
+
+
+def _colour(node: Node) -> QColor:
+    state, colours = node.state, theme.current()
+    if state.status == Status.CONVERGED:
+        return colours.good
+    missed = state.status != Status.RUNNING or (state.check and state.assessment.unmet)
+    return colours.grades[Grade.SHORT] if missed else colours.of_series(node.branch)

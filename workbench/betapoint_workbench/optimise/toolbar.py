@@ -1,33 +1,99 @@
-"""Run, Pause and Step, with the choice of strategy and pace."""
+"""Run, Pause and Step, with the controls that are needed most: strategy, ε, reuse of β-points, pace."""
 
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QComboBox, QLabel, QMenu, QToolBar
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QMenu, QToolBar, QToolButton
 
+from betapoint.model.errors import InputError
+from betapoint.opt.controls import adaptive_epsilon
+from betapoint.opt.intervention import Intervention
 from betapoint.opt.strategies import STRATEGIES
-from betapoint_workbench.document import PACES, Document
+from betapoint.wording import number
+from betapoint_workbench.document import Document
+from betapoint_workbench.optimise.steering import set_settings, steer
+from betapoint_workbench.pilot import PACES
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.numbers import typed_number
+
+_ICONS_ONLY = ("close", "open", "save", "reload", "settings", "breakpoints")
+
+
+def next_epsilon(document: Document) -> float:
+    node = document.position.shown
+    return document.controls.epsilon or adaptive_epsilon(node.state.next_move if node else 1.0)
+
+
+def toggle_adaptive(document: Document) -> None:
+    held = float(number(next_epsilon(document), 2))
+    steer(document, Intervention(epsilon="adaptive" if document.controls.epsilon else held))
 
 
 class RunToolBar(QToolBar):
     def __init__(self, document: Document, commands: Mapping[str, QAction], menu: QMenu) -> None:
         super().__init__("Run")
-        self._document = document
+        self._document, self._commands, pilot = document, commands, document.pilot
         self.setMovable(False)
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        for names in (("close", "open", "reload"), ("run", "pause", "step", "restart")):
-            self.addActions([commands[name] for name in names])
-            self.addSeparator()
+        self._buttons("close", "open", "save", "reload", "", "run", "pause", "step", "restart", "check", "")
         menu.addSeparator()
         strategies = {name: (strategy.title, strategy.summary) for name, strategy in STRATEGIES.items()}
+        self.strategy = self._choice(
+            "Strate&gy", strategies, menu, lambda: document.controls.strategy, self._set_strategy
+        )
+        self.epsilon = QLineEdit()
+        self.epsilon.setAccessibleName("ε")
+        self.epsilon.setMaximumWidth(62)
+        self.epsilon.setToolTip(theme.tooltip("The convergence parameter of the next searches. Type one to hold it."))
+        self.epsilon.editingFinished.connect(self._set_epsilon)
+        self.addWidget(QLabel("ε", indent=8, margin=3))
+        self.addWidget(self.epsilon)
+        self.adaptive, self.reuse = self._tick("adaptive", "adaptive"), self._tick("reuse", "reuse β-points")
+        self._buttons("settings", "breakpoints", "")
         paces = {
             name: (name, f"At least {wait / 1000:g} s an iteration." if wait else "No waiting between iterations.")
             for name, wait in PACES.items()
         }
-        self.strategy = self._choice("S&trategy", strategies, menu, lambda: document.strategy, document.set_strategy)
-        self.pace = self._choice("P&ace", paces, menu, lambda: document.pace, document.set_pace)
+        self.pace = self._choice("P&ace", paces, menu, lambda: pilot.pace, pilot.set_pace)
+        document.activity_changed.connect(self._follow)
+
+    def _follow(self) -> None:
+        document = self._document
+        self.strategy.setEnabled(document.steerable)
+        self.epsilon.setEnabled(self._commands["adaptive"].isEnabled())
+        if not self.epsilon.isModified():
+            self.epsilon.setText(number(next_epsilon(document), 6 if document.controls.epsilon else 2))
+        for name, box in (("adaptive", self.adaptive), ("reuse", self.reuse)):
+            box.setChecked(self._commands[name].isChecked())
+            box.setEnabled(self._commands[name].isEnabled())
+
+    def _set_strategy(self, name: str) -> None:
+        if name != self._document.controls.strategy:
+            steer(self._document, Intervention(strategy=name))
+
+    def _set_epsilon(self) -> None:
+        if self.epsilon.isModified():
+            self.epsilon.setModified(False)
+            try:
+                set_settings(self._document, {"epsilon": typed_number(self.epsilon.text(), "epsilon")})
+            except InputError as error:
+                self._document.refuse(error)
+
+    def _buttons(self, *names: str) -> None:
+        """An empty name is a separator."""
+        for name in names:
+            self.addAction(self._commands[name]) if name else self.addSeparator()
+            if name in _ICONS_ONLY and isinstance(button := self.widgetForAction(self._commands[name]), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+
+    def _tick(self, command: str, text: str) -> QCheckBox:
+        box = QCheckBox(text)
+        box.setToolTip(self._commands[command].toolTip())
+        box.setStyleSheet("margin-left: 6px")
+        box.clicked.connect(lambda: self._commands[command].trigger())
+        self.addWidget(box)
+        return box
 
     def _choice(
         self,
@@ -48,7 +114,7 @@ class RunToolBar(QToolBar):
             action.triggered.connect(lambda _=False, name=name: choose(name))
         box.activated.connect(lambda row: choose(names[row]))
         label.setBuddy(box)
-        label.setContentsMargins(10, 0, 5, 0)
+        label.setContentsMargins(6, 0, 5, 0)
         self.addWidget(label)
         self.addWidget(box)
 

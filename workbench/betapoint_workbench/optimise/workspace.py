@@ -1,74 +1,154 @@
-"""Lays out the panels that a project has use for."""
+"""Lays out the panels that a project has use for, and keeps them up to date."""
 
+import time
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QMenu, QSplitter, QVBoxLayout, QWidget
 
 from betapoint_workbench.document import Document
-from betapoint_workbench.optimise import plots
-from betapoint_workbench.optimise.design_point import DesignPointPanel
-from betapoint_workbench.optimise.sensitivity import SensitivityPanel
+from betapoint_workbench.optimise import plots, steering
+from betapoint_workbench.optimise.advice import AdvicePanel
+from betapoint_workbench.optimise.requirements import ConstraintsPanel, LimitStatesPanel
+from betapoint_workbench.optimise.review import BranchesPage, CheckPage
+from betapoint_workbench.optimise.sensitivity import SensitivityPage
 from betapoint_workbench.optimise.structure import StructurePanel
-from betapoint_workbench.optimise.tables import ConstraintsPanel, LimitStatesPanel, TablePanel, VariablesPanel
 from betapoint_workbench.optimise.timeline import Timeline
+from betapoint_workbench.optimise.variables import ConstantsPage, DesignPage, RandomPage
 from betapoint_workbench.session import OpenProject
-from betapoint_workbench.widgets.panel import Panel
+from betapoint_workbench.widgets.panel import Page, Panel, Tabs
 
 _GAP = 6
-_SHORT_TABLE = 240  # pixels
+_SHORT_TABLE = 235  # pixels
+_SLICE = 0.012  # seconds of refreshing, after which the event loop gets a turn
 
 
 class OptimiseWorkspace(QWidget):
-    def __init__(self, document: Document, opened: OpenProject) -> None:
+    def __init__(self, document: Document, opened: OpenProject, row_menu: QMenu) -> None:
         super().__init__()
         self._document = document
-        problem, runs = opened.problem, not opened.obstacle
-        self.limit_states = LimitStatesPanel(document, opened) if problem.limit_states.items else None
-        self.constraints = ConstraintsPanel(document, opened) if problem.constraints.items else None
-        self.variables = VariablesPanel(document, opened) if problem.design.names else None
-        self.structure = StructurePanel(document, opened) if problem.structure else None
-        self.sensitivity = SensitivityPanel(document, opened) if self.limit_states else None
+        project, runs = opened.project, document.steerable
+        self.limit_states, self.constraints = LimitStatesPanel(document, row_menu), ConstraintsPanel(document, row_menu)
+        self.design = DesignPage(document) if project.design else None
+        self.random = RandomPage(document) if project.random else None
+        self.constants = ConstantsPage(document) if project.constants else None
+        self.variables = _tabs({"Design": self.design, "Random": self.random, "Constants": self.constants})
+        self.structure = StructurePanel(document, opened) if project.truss else None
+        self.advice = AdvicePanel(document, opened) if runs else None
+        self.sensitivity = SensitivityPage(document) if project.random else None
+        self.check = CheckPage(document) if runs else None
+        self.branches = BranchesPage(document, opened) if runs else None
+        self.epsilon = plots.EpsilonPage(document) if runs and project.random else None
+        pages = {"Sensitivity": self.sensitivity, "Branches": self.branches, "Final check": self.check}
+        self.details = _tabs({**pages, "ε history": self.epsilon})
         self.timeline = Timeline(document)
+        self.timeline.lanes.naming_requested.connect(lambda: steering.ask_branch_name(document, self))
         self.plots: list[Panel] = []
+        # Steering can add the first limit state or constraint, or remove the last, so their panels are always made.
+        self._by_section: dict[str, list[Panel]] = {
+            "limit_states": [self.limit_states],
+            "constraints": [self.constraints],
+        }
+        rows: list[QSplitter | None] = []
         if runs:
-            self.plots.append(plots.CostPanel(document, opened))
-            self.plots += [plots.BetaPanel(document, opened)] if self.limit_states else []
-            self.plots += [plots.MarginPanel(document, opened)] if self.constraints else []
-            self.plots += plots.design_panels(document, opened)
+            self.plots = [plots.CostPanel(document, opened), plots.BetaPanel(document), plots.MarginPanel(document)]
+            self._by_section["limit_states"].append(self.plots[1])
+            self._by_section["constraints"].append(self.plots[2])
+            design = plots.design_panels(document, opened)
+            cut = 2 if project.limit_states else 3  # the margins go where there is room
+            self.plots += design
+            rows = [
+                _across([(it, 680 if isinstance(it, plots.GradedPanel) else 460) for it in row])
+                for row in (self.plots[:cut], self.plots[cut:])
+            ]
 
-        # Without plots, or without a structure, there is room to spell out the design point.
-        roomy = self.limit_states and problem.randomness.names and not (runs and self.structure)
-        self.design_point = DesignPointPanel(document, opened) if roomy else None
-        tables = self.limit_states, self.constraints, self.variables, self.design_point
-        left = _tables([panel for panel in tables if panel])
-        middle = _split(
-            Qt.Orientation.Vertical, [(_grid(self.plots) if runs else self.structure, 700), (self.sensitivity, 240)]
-        )
-        right = self.structure if runs else None
-        columns = [(left, 350 if runs else 450), (middle, 630 if right else 1000), (right, 360)]
+        self._tables = _down([(self.limit_states, 1), (self.constraints, 1), (self.variables, 1)])
+        side = _down([(self.structure, 640), (self.advice, 260)]) if runs and self.structure else None
+        below = self.details if side else _across([(self.details, 620), (self.advice, 360)])
+        above = _down([(row, 500) for row in rows]) if runs else self.structure
+        columns = [
+            (self._tables, 400 if runs else 450),
+            (_down([(above, 680), (below, 270)]), 610 if side else 950),
+            (side, 340),
+        ]
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
-        column.addWidget(_split(Qt.Orientation.Horizontal, columns) or QWidget(), 1)
+        column.addWidget(_across(columns) or QWidget(), 1)
         column.addWidget(self.timeline)
         self.timeline.setVisible(runs)
         self.setFocusProxy(self.timeline)
 
-        self._panels = self.findChildren(Panel)
-        document.iterations_changed.connect(self._refresh)
-        document.selection_changed.connect(self._refresh)
+        self._stale: list[Panel] = []
+        self._counts: dict[str, int] = {}
+        self._later = QTimer(self, singleShot=True, interval=0)
+        self._later.timeout.connect(self._catch_up)
+        document.view_changed.connect(self._refresh)
+        document.checked.connect(self._show_check)
         self._refresh()
+        self._fit_tables()
+
+    @property
+    def settled(self) -> bool:
+        return not self._stale
 
     def detach(self) -> None:
         """Stops following the document, which may by now hold another project."""
-        self._document.iterations_changed.disconnect(self._refresh)
-        self._document.selection_changed.disconnect(self._refresh)
+        self._later.stop()
+        self._document.view_changed.disconnect(self._refresh)
+        self._document.checked.disconnect(self._show_check)
 
     def _refresh(self) -> None:
-        for panel in self._panels:
+        """Tables at once, since they paint from the document. During a run the rest follow a few at a time."""
+        counts = {section: len(getattr(self._document.problem, section).items) for section in self._by_section}
+        for panel in filter(None, (self.limit_states, self.constraints, self.variables, self.details)):
             panel.refresh()
         self.timeline.refresh()
+        if counts != self._counts:
+            self._counts = counts
+            for section, panels in self._by_section.items():
+                for panel in panels:
+                    panel.setVisible(counts[section] > 0)
+            self._fit_tables()
+        waiting = [it for it in (*self.plots, self.structure, self.advice) if it and not it.isHidden()]
+        self._stale += [panel for panel in waiting if panel not in self._stale]
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        hurried, began = self._document.pilot.moving, time.perf_counter()
+        while self._stale and not (hurried and time.perf_counter() - began > _SLICE):
+            panel = self._stale.pop(0)
+            panel.refresh()
+            if hurried:
+                panel.repaint()
+        if self._stale:
+            self._later.start()
+
+    def _show_check(self) -> None:
+        if self.details and self.check:
+            self.details.bring_up(self.check)
+
+    def _fit_tables(self) -> None:
+        """The longest table takes the room that the others, shown whole if they are short, leave over."""
+        assert self._tables
+        pages = [page.table for page in (self.design, self.random, self.constants) if page][:1]
+        heights = [table.full_height + 38 for table in (self.limit_states.table, self.constraints.table, *pages)]
+        self._tables.setSizes([min(height, _SHORT_TABLE) for height in heights])
+        for index, height in enumerate(heights):
+            self._tables.setStretchFactor(index, int(height == max(heights) or max(heights) < _SHORT_TABLE))
+
+
+def _tabs(pages: dict[str, Page | None]) -> Tabs | None:
+    present = {title: page for title, page in pages.items() if page}
+    return Tabs(present) if present else None
+
+
+def _across(parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
+    return _split(Qt.Orientation.Horizontal, parts)
+
+
+def _down(parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
+    return _split(Qt.Orientation.Vertical, parts)
 
 
 def _split(orientation: Qt.Orientation, parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
@@ -80,24 +160,4 @@ def _split(orientation: Qt.Orientation, parts: Sequence[tuple[QWidget | None, in
     for widget, _ in present:
         splitter.addWidget(widget)
     splitter.setSizes([10 * weight for _, weight in present])
-    return splitter
-
-
-def _grid(panels: Sequence[Panel]) -> QSplitter | None:
-    """Two to a row; an odd one out takes the whole of the last."""
-    pairs = [panels[first : first + 2] for first in range(0, len(panels), 2)]
-    rows = [_split(Qt.Orientation.Horizontal, [(panel, 500) for panel in pair]) for pair in pairs]
-    return _split(Qt.Orientation.Vertical, [(row, 500) for row in rows])
-
-
-def _tables(panels: Sequence[TablePanel]) -> QSplitter | None:
-    """The longest table takes the room that the others, shown whole if they are short, leave over."""
-    heights = [
-        panel.table.full_height + panel.sizeHint().height() - panel.table.sizeHint().height() for panel in panels
-    ]
-    splitter = _split(Qt.Orientation.Vertical, [(panel, 1) for panel in panels])
-    if splitter:
-        splitter.setSizes([min(height, _SHORT_TABLE) for height in heights])
-        for index, height in enumerate(heights):
-            splitter.setStretchFactor(index, int(height == max(heights) or max(heights) < _SHORT_TABLE))
     return splitter

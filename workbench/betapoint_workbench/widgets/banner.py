@@ -1,11 +1,13 @@
 """One line across the window that says where things stand and what to do next."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 import qtawesome
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QApplication, QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton
 
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.grading import Grade
@@ -15,38 +17,37 @@ from betapoint_workbench.widgets.grading import Grade
 class Headline:
     text: str
     tone: Literal["plain", "good", "bad"] = "plain"
-    dismissible: bool = False
-    details: str = ""
+    commands: tuple[str, ...] = ()  # offered as buttons
 
 
 class Banner(QFrame):
-    dismissed = Signal()
-
-    def __init__(self) -> None:
+    def __init__(self, commands: Mapping[str, QAction]) -> None:
         super().__init__()
         self.setObjectName("banner")
-        self._headline = Headline("")
+        self._commands = commands
         self._look: tuple[str, theme.Theme] | None = None
         self._icon = QLabel()
         self.label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self._copy, self.dismiss = QToolButton(), QToolButton()
-        self._copy.setText("Copy details")
-        self._copy.clicked.connect(lambda: QApplication.clipboard().setText(self._headline.details))
-        self.dismiss.setText("Dismiss")
-        self.dismiss.clicked.connect(self.dismissed)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(8, 5, 8, 5)
-        for widget in (self._icon, self.label, self._copy, self.dismiss):
-            row.addWidget(widget, widget is self.label)
+        self.buttons: dict[str, QToolButton] = {}
+        self._row = QHBoxLayout(self)
+        self._row.setContentsMargins(8, 2, 4, 2)
+        self._row.addWidget(self._icon)
+        self._row.addWidget(self.label, 1)
+        self._row.addStrut(self.fontMetrics().height() + 10)  # as high without buttons as with, so that nothing jumps
 
     def display(self, headline: Headline) -> None:
-        self._headline, colours = headline, theme.current()
+        colours = theme.current()
         self.setVisible(bool(headline.text))
         self.label.setText(headline.text)
-        self._copy.setVisible(bool(headline.details))
-        self.dismiss.setVisible(headline.dismissible)
+        for name in headline.commands:
+            if name not in self.buttons:
+                self.buttons[name] = button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
+                button.setDefaultAction(self._commands[name])
+                self._row.insertWidget(self._row.count() if name == "dismiss" else 2, button)
+        for name, button in self.buttons.items():
+            button.setVisible(name in headline.commands)
         if self._look == (headline.tone, colours):
             return
         self._look = headline.tone, colours

@@ -25,7 +25,7 @@ class Bars(QWidget):
         self.bars: list[Bar] = []
         self._heading, self._explanation = heading, explanation
         self.setFont(theme.scaled_font(self.font(), 0.9))
-        self.setMinimumSize(170, 5 * self._pitch)
+        self.setMinimumSize(170, 4 * self._pitch)
 
     @property
     def _pitch(self) -> int:

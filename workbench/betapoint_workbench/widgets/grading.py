@@ -5,8 +5,8 @@ from enum import IntEnum
 from itertools import pairwise
 
 from betapoint import wording
-from betapoint.problem.results import BETA_TOLERANCE, CONSTRAINT_TOLERANCE, Reliability, Slack
-from betapoint_workbench.session import OpenProject
+from betapoint.problem.problem import Problem
+from betapoint.problem.results import BETA_TOLERANCE, CONSTRAINT_TOLERANCE, Basis, Reliability, Slack
 
 
 class Grade(IntEnum):
@@ -16,14 +16,21 @@ class Grade(IntEnum):
     CLEAR = 3
     AMPLE = 4
     FAR = 5
+    OFF = 6
 
 
 _ABOVE_TARGET = (-BETA_TOLERANCE, 0.1, 1.0, 3.0)
 _WITHOUT_TARGET = (2.0, 3.0, 4.0, 6.0)
 _MARGIN = (-CONSTRAINT_TOLERANCE, 0.01, 0.25, 0.5)
+_CAVEATS = {
+    Basis.ROUGH: "The search stopped at a loose ε.",
+    Basis.ESTIMATE: "An estimate, not a search of the full model.",
+}
 
 
 def grade(result: Reliability | Slack) -> Grade:
+    if result.basis == Basis.NONE:
+        return Grade.OFF
     if isinstance(result, Slack):
         return Grade(1 + bisect_right(_MARGIN, result.margin))
     if result.beta is None:
@@ -35,12 +42,13 @@ def grade(result: Reliability | Slack) -> Grade:
 
 def severity(result: Reliability | Slack) -> tuple[int, float]:
     """Sorts the worst first."""
-    return grade(result), result.margin if isinstance(result, Slack) else (result.beta or 0.0) - (result.target or 0.0)
+    spare = result.margin if isinstance(result, Slack) else (result.beta or 0.0) - (result.target or 0.0)
+    return grade(result), 0.0 if result.basis == Basis.NONE else spare
 
 
-def legend(opened: OpenProject) -> tuple[str, list[str]]:
+def legend(problem: Problem) -> tuple[str, list[str]]:
     """A title and the words for each grade from SHORT on, for the limit states and constraints on the truss."""
-    placed = [item for item in opened.items if item.member is not None or item.node is not None]
+    placed = [item for item in problem.items if item.member is not None or item.node is not None]
     kinds = {item.target if item.section == "limit_states" else "constraint" for item in placed}
     if kinds == {"constraint"}:
         return "margin", _ranges([f"{abs(edge):.0%}" for edge in _MARGIN])
@@ -58,21 +66,21 @@ def _ranges(edges: list[str]) -> list[str]:
     return [f"< {edges[0]}", *(f"{low} – {high}" for low, high in pairwise(edges)), f"> {edges[-1]}"]
 
 
-def reading(result: Reliability | Slack, rough: bool) -> str:
-    """β or the margin, as text. An index from a loose search never looks exact."""
-    if isinstance(result, Slack):
-        return f"{result.margin:z.1%}"
-    return f"≈ {result.beta:z.2f}" if rough and result.converged and not result.beyond else wording.index(result)
+def reading(result: Reliability | Slack) -> str:
+    return wording.reading(result, "≈")
 
 
-def describe(result: Reliability | Slack, rough: bool) -> list[str]:
+def describe(result: Reliability | Slack) -> list[str]:
     """Lines for a tooltip."""
     heading = f"{result.name} ({result.side})" if result.side else result.name
+    if result.basis == Basis.NONE:
+        return [heading, "Switched off: it has no value until the final check."]
+    caveat = _CAVEATS.get(result.basis, "")
     if isinstance(result, Slack):
         values = f"{wording.number(result.value)} against {wording.number(result.limit)}"
-        return [heading, f"margin {reading(result, rough)}: {values}"]
+        return [heading, f"margin {reading(result)}: {values}", caveat]
     if not result.converged:
         return [heading, f"No index: {result.fault}."]
     target = "" if result.target is None else f", target {wording.number(result.target, 4)}"
     beyond = "There is no design point within that distance." if result.beyond else ""
-    return [heading, f"β {reading(result, rough)}{target}", f"Pf {wording.probability(result)}", beyond]
+    return [heading, f"β {reading(result)}{target}", f"Pf {wording.probability(result)}", beyond, caveat]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from html import escape
 from typing import Any
 
@@ -11,9 +12,10 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
-from betapoint.arrays import Floats, Ints
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.wording import number
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.strokes import Stroke, Strokes
 
 _PICK_PIXELS = 8
 _CROWD = 40  # with more curves than this, they are one pixel wide, which Qt draws many times faster
@@ -22,14 +24,28 @@ _CROWD = 40  # with more curves than this, they are one pixel wide, which Qt dra
 class _Axis(pg.AxisItem):  # type: ignore[misc]
     """Ticks at 1, 2 or 5 times a power of ten, as many as have room for their labels."""
 
+    def __init__(self, side: str, *, logarithmic: bool) -> None:
+        super().__init__(side)
+        self._logarithmic = logarithmic  # the values are exponents of ten
+
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
         least = (maxVal - minVal) * (44 if self.orientation == "bottom" else 20) / max(size, 1)
-        least = max(least, 1.0 if self.orientation == "bottom" else 1e-300)
+        least = max(least, 1.0 if self.orientation == "bottom" or self._logarithmic else 1e-300)
         power = 10.0 ** math.floor(math.log10(least))
         return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [number(round(value / spacing) * spacing, 7) for value in values]
+        ticks = (round(value / spacing) * spacing for value in values)
+        return [number(10**tick if self._logarithmic else tick, 7) for tick in ticks]
+
+
+@dataclass(frozen=True)
+class Curves:
+    values: Floats  # (iterations, curves)
+    colours: Ints  # for each curve, in the palette
+    estimated: Mask | None = None  # like the values; a curve is dashed to and from such a point
+    hollow: Mask | None = None  # for each curve, whether its dot at the iteration shown is not exact
+    flags: Sequence[tuple[int, int, str]] = ()  # iteration, curve and letter
 
 
 class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
@@ -37,13 +53,22 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
 
     picked = Signal(int)  # a curve
 
-    def __init__(self, quantity: str, palette: Sequence[QColor], describe: Callable[[int, int], str]) -> None:
+    def __init__(
+        self,
+        quantity: str,
+        palette: Sequence[QColor],
+        describe: Callable[[int, int], str],
+        *,
+        logarithmic: bool = False,
+    ) -> None:
         """`describe` gives the tooltip of a curve at an iteration."""
         colours = theme.current()
-        super().__init__(background=colours.base, axisItems={side: _Axis(side) for side in ("left", "bottom")})
-        self.values: Floats = np.zeros((0, 0))  # (iterations, curves)
+        axes = {"left": _Axis("left", logarithmic=logarithmic), "bottom": _Axis("bottom", logarithmic=False)}
+        super().__init__(background=colours.base, axisItems=axes)
+        self.curves = Curves(np.zeros((0, 0)), np.zeros(0, dtype=np.intp))
+        self.overlays: Sequence[tuple[Floats, QColor]] = ()
         self._palette, self._describe = palette, describe
-        self.setMinimumSize(170, 105)
+        self.setMinimumSize(170, 95)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         plot = self.getPlotItem()
         plot.setMenuEnabled(False)
@@ -62,40 +87,60 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
             axis.label.setFont(small)
             axis.setLabel(escape(label), color=colours.muted.name())
         self._cursor = self._add(pg.InfiniteLine(pen=pg.mkPen(colours.faint)))
-        self._curves = [self._add(pg.PlotCurveItem(antialias=True)) for _ in palette][::-1]  # the first on top
-        self._lit = self._add(pg.PlotCurveItem(antialias=True, connect="finite"))
+        self._lines = self._add(Strokes())
         self._dots = self._add(pg.ScatterPlotItem(size=6, antialias=True))
         self._pens = [pg.mkPen(colour, width=1.2) for colour in palette]
         self._brushes = [pg.mkBrush(colour) for colour in palette]
+        self._hollow = pg.mkBrush(colours.base)
+        self._levels: dict[tuple[float, str], Any] = {}
 
-    def add_level(self, value: float, text: str) -> None:
+    @property
+    def values(self) -> Floats:
+        return self.curves.values
+
+    def set_levels(self, levels: Sequence[tuple[float, str]]) -> None:
         colour = theme.current().text
-        line = self._add(pg.InfiniteLine(value, 0, pg.mkPen(colour, dash=[5, 4])))
-        label = pg.InfLineLabel(line, text, position=0.99, anchors=[(1, 0), (1, 0)], color=colour)
-        label.setFont(theme.scaled_font(self.font(), 0.9))
+        for level in self._levels.keys() - set(levels):
+            self.getPlotItem().removeItem(self._levels.pop(level))
+        for value, text in set(levels) - self._levels.keys():
+            self._levels[value, text] = line = self._add(pg.InfiniteLine(value, 0, pg.mkPen(colour, dash=[5, 4])))
+            label = pg.InfLineLabel(line, text, position=0.99, anchors=[(1, 0), (1, 0)], color=colour)
+            label.setFont(theme.scaled_font(self.font(), 0.9))
 
     def display(
-        self, values: Floats, colours: Ints, span: tuple[float, float], shown: int, lit: int | None, rough: bool = False
+        self,
+        curves: Curves,
+        span: tuple[float, float],
+        shown: int,
+        lit: Sequence[int] = (),
+        overlays: Sequence[tuple[Floats, QColor]] = (),
     ) -> None:
-        """`colours` index the palette. The points of the shown iteration are dotted; hollow, if they are `rough`."""
-        self.values = values
-        count, curves = values.shape
-        for colour, item in enumerate(self._curves):
-            y = np.vstack([values[:, colours == colour], np.full(np.count_nonzero(colours == colour), np.nan)]).T
-            pen = pg.mkPen(self._palette[colour], width=1 if curves > _CROWD else 1.5)
-            item.setData(np.tile(np.arange(count + 1.0), len(y)), y.ravel(), connect="finite", pen=pen)
-            item.setOpacity(1.0 if lit is None else 0.4)
-        self._lit.setVisible(lit is not None and count > 0)
-        if lit is not None:
-            self._lit.setData(np.arange(count), values[:, lit], pen=pg.mkPen(self._palette[colours[lit]], width=3.5))
-        here = values[shown] if count else np.full(curves, np.nan)
-        dotted = np.argsort(here)[: min(np.isfinite(here).sum(), 4 * _CROWD)][::-1]
+        """The points of the shown iteration are dotted. `overlays` are the curves of other branches."""
+        self.curves, self.overlays = curves, overlays
+        values, colours = curves.values, curves.colours
+        count, many = values.shape
+        estimated = np.zeros(values.shape, dtype=bool) if curves.estimated is None else curves.estimated
+        dashed, chosen = estimated[:-1] | estimated[1:], np.isin(np.arange(many), lit)
+        strokes = [Stroke(others, np.True_, colour, 1.5, Qt.PenStyle.DotLine) for others, colour in overlays]
+        for selected in (False, True):
+            width = (3.5 if len(lit) < 4 else 2) if selected else 1 if many > _CROWD else 1.5
+            for colour in np.unique(colours[chosen == selected])[::-1]:  # the first on top
+                which, ink = (colours == colour) & (chosen == selected), QColor(self._palette[colour])
+                ink.setAlphaF(0.4 if len(lit) and not selected else 1.0)
+                strokes.append(Stroke(values, which & ~dashed, ink, width, Qt.PenStyle.SolidLine))
+                strokes.append(Stroke(values, which & dashed, ink, 2.5 if selected else 1, Qt.PenStyle.DashLine))
+        self._lines.display(strokes, [(x, values[x, curve], letter) for x, curve, letter in curves.flags])
+
+        here = values[shown] if count else np.full(many, np.nan)
+        dotted = np.argsort(here)[: min(np.isfinite(here).sum(), 2 * _CROWD)][::-1].tolist()
+        hollow = np.zeros(many, dtype=bool) if curves.hollow is None else curves.hollow
         self._dots.setData(
             np.full(len(dotted), shown),
             here[dotted],
-            pen=[self._pens[colour] for colour in colours[dotted]],
-            brush=pg.mkBrush(theme.current().base) if rough else [self._brushes[colour] for colour in colours[dotted]],
+            pen=[self._pens[colours[curve]] for curve in dotted],
+            brush=[self._hollow if hollow[curve] else self._brushes[colours[curve]] for curve in dotted],
         )
+        count = max([count, *(len(others) for others, _ in overlays)])
         self._cursor.setValue(shown)
         low, high = span
         room = 0.07 * (high - low) if high - low > 1e-5 * abs(high) else 0.05 * abs(high) or 1.0

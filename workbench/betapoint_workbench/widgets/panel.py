@@ -1,8 +1,10 @@
 """The frame that every panel sits in."""
 
+from collections.abc import Mapping
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from betapoint_workbench.widgets import theme
 
@@ -33,3 +35,50 @@ class Panel(QWidget):
             painter.setPen(theme.current().line)
             painter.setBrush(theme.current().base)
             painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
+
+
+class Page(QWidget):
+    """One of the contents of a `Tabs` panel."""
+
+    def __init__(self, explanation: str) -> None:
+        super().__init__()
+        self.explanation = explanation
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(2)
+
+    def refresh(self) -> None:
+        """Shows the document as it is now."""
+
+
+class Tabs(Panel):
+    """A card whose titles choose among pages. Only the page in front is kept up to date."""
+
+    def __init__(self, pages: Mapping[str, Page]) -> None:
+        super().__init__("", "")
+        self.bar, self._stack, colours = QTabBar(drawBase=False, expanding=False), QStackedWidget(), theme.current()
+        self.bar.setFont(self.title.font())
+        self.bar.setStyleSheet(
+            f"QTabBar::tab {{ color: {colours.muted.name()}; background: none; padding: 0 0 2px 0; margin-right: 14px;"
+            " border: none; border-bottom: 2px solid transparent; }"
+            f" QTabBar::tab:selected {{ color: {colours.text.name()}; border-color: {colours.accent.name()}; }}"
+        )
+        for title, page in pages.items():
+            self.bar.setTabToolTip(self.bar.addTab(title), theme.tooltip(page.explanation))
+            self._stack.addWidget(page)
+        self.header.insertWidget(0, self.bar)
+        self.column.addWidget(self._stack, 1)
+        self.bar.currentChanged.connect(self.refresh)
+
+    @property
+    def front(self) -> Page:
+        page = self._stack.widget(self.bar.currentIndex())
+        assert isinstance(page, Page)
+        return page
+
+    def bring_up(self, page: Page) -> None:
+        self.bar.setCurrentIndex(self._stack.indexOf(page))
+
+    def refresh(self) -> None:
+        self.front.refresh()
+        self._stack.setCurrentWidget(self.front)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from betapoint.arrays import Floats, Ints, dot, norm
+from betapoint.arrays import Floats, Ints, Mask, dot, norm
 from betapoint.problem.geometry import Shape
 from betapoint.wording import number
 from betapoint_workbench.widgets import theme
@@ -26,6 +26,7 @@ class Scene:
     largest_area: float  # drawn at the full width
     member_grades: Ints
     node_grades: Ints
+    estimated: Mask  # for each member, and then for each node
     legend: tuple[str, list[str]]
     combination: tuple[int, str] = (0, "")
     lit_members: list[int] = field(default_factory=list)
@@ -40,7 +41,7 @@ def paint_sketch(painter: QPainter, frame: QRectF, shape: Shape) -> None:
 
 def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -> None:
     colours, shape = theme.current(), scene.shape
-    segments = screen[shape.ends]
+    segments, estimated = screen[shape.ends], scene.estimated[: len(shape.ends)]
     widths = np.maximum(1, np.round(2 * _full_width(scene) * np.sqrt(shape.area / scene.largest_area)) / 2)
     glow = QColor(colours.good)
     glow.setAlpha(110)
@@ -50,15 +51,18 @@ def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -
     for grade in range(UNGRADED, -1, -1):  # the worst on top
         graded = scene.member_grades == grade
         for width in np.unique(widths[graded]):
-            _lines(painter, segments[graded & (widths == width)], _colour(grade), width)
+            for dashed in np.unique(estimated[graded & (widths == width)]):
+                alike = graded & (widths == width) & (estimated == dashed)
+                _lines(painter, segments[alike], _colour(grade), width, dashed=dashed)
     _loads(painter, screen, shape.loads[scene.combination[0]], axes)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(glow)
     for node in scene.lit_nodes:
         painter.drawEllipse(QPointF(*screen[node]), 12, 12)
-    painter.setPen(QPen(colours.base, 1.5))
     for node in np.flatnonzero(scene.node_grades < UNGRADED).tolist():
-        painter.setBrush(_colour(scene.node_grades[node]))
+        colour, hollow = _colour(scene.node_grades[node]), scene.estimated[len(segments) + node]
+        painter.setPen(QPen(colour, 2) if hollow else QPen(colours.base, 1.5))
+        painter.setBrush(colours.base if hollow else colour)
         painter.drawEllipse(QPointF(*screen[node]), 6.5, 6.5)
 
 
@@ -68,9 +72,13 @@ def legend_entries(scene: Scene) -> list[tuple[str, int | str]]:
     grades = np.concatenate([scene.member_grades, scene.node_grades])
     entries: list[tuple[str, int | str]] = []
     if (grades < UNGRADED).any():
-        entries += [(title, ""), *zip(ranges, range(Grade.SHORT, UNGRADED), strict=True)]
+        entries += [(title, ""), *zip(ranges, range(Grade.SHORT, Grade.OFF), strict=True)]
     entries += [("failed", Grade.FAILED)] if (grades == Grade.FAILED).any() else []
-    entries += [("no limit", UNGRADED)] if (scene.member_grades == UNGRADED).any() else []
+    entries += [("estimate", "dashes")] if scene.estimated.any() else []
+    grey = [
+        word for word, grade in (("off", Grade.OFF), ("no limit", UNGRADED)) if (scene.member_grades == grade).any()
+    ]
+    entries += [(" or ".join(grey), UNGRADED)] if grey else []
     entries += [(f"area {number(scene.largest_area, 3)}", "width"), ("support", "support")]
     return [*entries, (f"load ({scene.combination[1]})" if scene.combination[1] else "load", "load")]
 
@@ -82,6 +90,8 @@ def paint_legend_entry(painter: QPainter, scene: Scene, box: QRectF, text: str, 
         _triangle(painter, QPointF(box.left() + 8, y - 5), 5, filled=True)
     elif symbol == "load":
         _arrows(painter, stroke[:, 1] + [2, 0], np.array([[14.0, 0.0]]))
+    elif symbol == "dashes":
+        _lines(painter, stroke + np.array([[-3, 0], [3, 0]]), colours.muted, 3, dashed=True)
     elif symbol == "width":
         _lines(painter, stroke, colours.muted, _full_width(scene))
     elif isinstance(symbol, int):
@@ -100,15 +110,18 @@ def paint_axes(painter: QPainter, origin: QPointF, axes: Floats) -> None:
 
 
 def _full_width(scene: Scene) -> float:
-    return float(np.clip(90 / np.sqrt(len(scene.shape.ends)), 2, 7))
+    return float(np.clip(72 / np.sqrt(len(scene.shape.ends)), 2, 7))
 
 
 def _colour(grade: int) -> QColor:
     return theme.current().faint if grade == UNGRADED else theme.current().grades[grade]
 
 
-def _lines(painter: QPainter, segments: Floats, colour: QColor, width: float) -> None:
-    painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
+def _lines(painter: QPainter, segments: Floats, colour: QColor, width: float, *, dashed: bool = False) -> None:
+    pen = QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap if dashed else Qt.PenCapStyle.RoundCap)
+    if dashed:
+        pen.setDashPattern([7 / width, 3 / width])
+    painter.setPen(pen)
     painter.drawLines([QLineF(*ends) for ends in segments.reshape(-1, 4).tolist()])
 
 

@@ -32,7 +32,7 @@ class StructureView(QWidget):
         self._dragged = False
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Structure")
-        self.setMinimumSize(220, 220)
+        self.setMinimumSize(220, 200)
         self.setFont(theme.scaled_font(self.font(), 0.9))
 
     def display(self, scene: Scene) -> None:

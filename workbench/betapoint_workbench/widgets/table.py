@@ -1,28 +1,29 @@
-"""A sortable table whose cells are worked out only when they are drawn, and may hold a gauge."""
+"""A sortable table whose cells are worked out only when they are drawn, and can be clicked, dragged or typed into."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QItemSelection, QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter
-from PySide6.QtWidgets import QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
+from PySide6.QtCore import (
+    QAbstractItemModel,
+    QAbstractTableModel,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPoint,
+    QRectF,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
 
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.cells import INSET, Cell, paint_cell
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
-
-
-@dataclass(frozen=True)
-class Gauge:
-    """Positions are shares of the cell's width."""
-
-    value: float
-    colour: QColor
-    mark: float | None = None
-    knob: bool = False  # a knob on a track, and not a bar
 
 
 @dataclass(frozen=True)
@@ -30,17 +31,22 @@ class Column:
     title: str
     explanation: str
     sample: str  # text as wide as the column should be; empty to take what room is left
-    cell: Callable[[int], str | Gauge | None]
+    cell: Callable[[int], Cell]
+    _: KW_ONLY
     key: Callable[[int], Any] | None = None  # what it sorts by
     right: bool = False
     colour: Callable[[int], QColor | None] | None = None
+    press: Callable[[int, QPoint], None] | None = None  # with the place on the screen for a menu
+    drag: Callable[[int, float, bool], None] | None = None  # by a share of the width; and whether it is let go
+    edit: Callable[[int, str], None] | None = None
+    full: Callable[[int], str] | None = None  # the text to edit, if the cell shows it rounded
 
 
 class _Model(QAbstractTableModel):
-    def __init__(self, columns: Sequence[Column], count: int, describe: Callable[[int], str]) -> None:
+    def __init__(self, columns: Sequence[Column], describe: Callable[[int], str]) -> None:
         super().__init__()
-        self.columns, self._describe = columns, describe
-        self.order = list(range(count))  # the item in each row
+        self.columns, self._describe = list(columns), describe
+        self.order: list[int] = []  # the item in each row
 
     def rowCount(self, parent: Index | None = None) -> int:
         return 0 if parent is not None and parent.isValid() else len(self.order)
@@ -48,85 +54,68 @@ class _Model(QAbstractTableModel):
     def columnCount(self, parent: Index | None = None) -> int:
         return len(self.columns)
 
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        plain = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return plain | Qt.ItemFlag.ItemIsEditable if self.columns[index.column()].edit else plain
+
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
             return None
-        if role == _Role.ToolTipRole:
-            return theme.tooltip(self.columns[section].explanation)
-        return self._common(self.columns[section], role, lambda: self.columns[section].title)
-
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        column, item = self.columns[index.column()], self.order[index.row()]
-        if role == _Role.ToolTipRole:
-            return self._describe(item)
-        if role == _Role.ForegroundRole:
-            return column.colour(item) if column.colour else None
-        return self._common(column, role, lambda: cell if isinstance(cell := column.cell(item), str) else None)
-
-    @staticmethod
-    def _common(column: Column, role: int, text: Callable[[], str | None]) -> Any:
+        column = self.columns[section]
         if role == _Role.TextAlignmentRole:
             side = Qt.AlignmentFlag.AlignRight if column.right else Qt.AlignmentFlag.AlignLeft
             return side | Qt.AlignmentFlag.AlignVCenter
-        return text() if role == _Role.DisplayRole else None
+        if role == _Role.ToolTipRole:
+            return theme.tooltip(column.explanation)
+        return column.title if role == _Role.DisplayRole else None
+
+    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+        column, item = self.columns[index.column()], self.order[index.row()]
+        if role == _Role.DisplayRole:
+            return cell if isinstance(cell := column.cell(item), str) else None
+        return self._describe(item) if role == _Role.ToolTipRole else None
 
 
-class _Delegate(QStyledItemDelegate):
-    """Paints cells itself: the stock delegate asks the model seven times for each, and each is a call into Python."""
+class _Editor(QStyledItemDelegate):
+    """Keeps to the item that editing began on, though a run may reorder the rows meanwhile."""
 
     def __init__(self, model: _Model, table: QTableView) -> None:
         super().__init__(table)
-        self._model, self._table = model, table
+        self._model, self._item = model, 0
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        column, item, colours = self._model.columns[index.column()], self._model.order[index.row()], theme.current()
-        if self._table.selectionModel().isSelected(index):
-            painter.fillRect(option.rect, colours.selected)
-        cell, box = column.cell(item), QRectF(option.rect).adjusted(4, 0, -4, 0)
-        if isinstance(cell, Gauge):
-            _paint_gauge(painter, box, cell)
-        elif cell:
-            painter.setPen((column.colour and column.colour(item)) or colours.text)
-            side = Qt.AlignmentFlag.AlignRight if column.right else Qt.AlignmentFlag.AlignLeft
-            text = option.fontMetrics.elidedText(cell, Qt.TextElideMode.ElideMiddle, math.ceil(box.width()))
-            painter.drawText(box, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
+        column, self._item = self._model.columns[index.column()], self._model.order[index.row()]
+        return QLineEdit(column.full(self._item) if column.full else str(column.cell(self._item)), parent)
 
+    def setEditorData(self, editor: QWidget, index: Index) -> None:
+        pass
 
-def _paint_gauge(painter: QPainter, box: QRectF, gauge: Gauge) -> None:
-    colours, y = theme.current(), box.center().y()
-
-    def x(share: float) -> float:
-        return box.left() + 4 + (box.width() - 8) * min(max(share, 0), 1)
-
-    height = 2 if gauge.knob else 8
-    painter.fillRect(QRectF(x(0), y - height / 2, x(1) - x(0), height), colours.line if gauge.knob else colours.window)
-    if not gauge.knob:
-        painter.fillRect(QRectF(x(0), y - 4, max(2, x(gauge.value) - x(0)), 8), gauge.colour)
-    if gauge.mark is not None:
-        painter.fillRect(QRectF(round(x(gauge.mark)), y - 6, 1, 12), colours.faint if gauge.knob else colours.text)
-    if gauge.knob:
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(gauge.colour)
-        painter.drawEllipse(QRectF(x(gauge.value) - 5, y - 5, 10, 10))
-        painter.restore()
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and editor.isModified() and (edit := self._model.columns[index.column()].edit):
+            editor.setModified(False)
+            edit(self._item, editor.text())
 
 
 class Table(QTableView):
     """Items are numbered from zero, in whatever order the rows show them."""
 
-    chosen = Signal(object)  # an item, or None
+    chosen = Signal(object)  # the selected items, the current one first
 
-    def __init__(self, name: str, columns: Sequence[Column], count: int, describe: Callable[[int], str]) -> None:
+    def __init__(self, name: str, columns: Sequence[Column], describe: Callable[[int], str], empty: str = "") -> None:
+        """`empty` says what to do while there are no rows."""
         super().__init__()
-        self._model = _Model(columns, count, describe)
+        self._model, self._empty = _Model(columns, describe), empty
+        self._selected: tuple[int, ...] = ()
         self._showing = False
+        self._grip: tuple[int, int, int] | None = None  # item, column and x of a drag
+        self._dragged = False
         self.setAccessibleName(name)
         self.setModel(self._model)
-        self.setItemDelegate(_Delegate(self._model, self))
+        self.setItemDelegate(_Editor(self._model, self))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
+        self.setEditTriggers(QTableView.EditTrigger.DoubleClicked)
+        self.setVerticalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFrameShape(QTableView.Shape.NoFrame)
         self.setShowGrid(False)
@@ -139,13 +128,7 @@ class Table(QTableView):
             f"QHeaderView::section {{ background: {colours.base.name()}; color: {colours.muted.name()}; border: none;"
             f" border-bottom: 1px solid {colours.line.name()}; padding: 2px 3px; }}"
         )
-        self.verticalScrollBar().setStyleSheet(
-            f"QScrollBar {{ background: {colours.base.name()}; width: 9px; }}"
-            f" QScrollBar::handle {{ background: {colours.faint.name()}; border-radius: 3px;"
-            " margin: 1px; min-height: 24px; }"
-            " QScrollBar::add-line, QScrollBar::sub-line { height: 0; }"
-            " QScrollBar::add-page, QScrollBar::sub-page { background: none; }"
-        )
+        theme.slim(self.verticalScrollBar())
         header.setHighlightSections(False)
         header.setMinimumSectionSize(16)
         self._sorting: tuple[int, bool] | None = None
@@ -163,32 +146,64 @@ class Table(QTableView):
     def row_of(self, item: int) -> int:
         return self._model.order.index(item)
 
+    def retitle(self, section: int, title: str) -> None:
+        if self._model.columns[section].title != title:
+            self._model.columns[section] = replace(self._model.columns[section], title=title)
+            self.horizontalHeader().viewport().update()
+
     def sort_by(self, section: int) -> None:
         """Rising, then falling, then as in the file."""
         if self._model.columns[section].key:
             turns = [(section, False), (section, True), None]
             self._sorting = turns[turns.index(self._sorting) + 1] if self._sorting in turns[:2] else turns[0]
-            self.display(self._selected())
+            self.display(len(self._model.order), self._selected)
 
-    def display(self, selected: int | None) -> None:
-        model, changed = self._model, selected != self._selected()
-        model.order.sort()
+    def display(self, count: int, selected: Sequence[int] = ()) -> None:
+        model, order = self._model, list(range(count))
         if self._sorting and (key := model.columns[self._sorting[0]].key):
-            model.order.sort(key=key, reverse=self._sorting[1])
-        self._showing, scrolled = True, self.verticalScrollBar().value()
-        if selected is None:
-            self.clearSelection()
-        else:
-            self.selectRow(self.row_of(selected))
-        if not changed:  # a running optimisation must not pull the list from under the reader
-            self.verticalScrollBar().setValue(scrolled)
+            order.sort(key=key, reverse=self._sorting[1])
+        self._showing, reordered, changed = True, order != model.order, tuple(selected) != self._selected
+        if count != len(model.order):
+            model.beginResetModel()
+            model.order = order
+            model.endResetModel()
+        model.order, self._selected = order, tuple(selected)
+        if reordered or changed:
+            self._mark(scroll=changed)  # a running optimisation must not pull the list from under the reader
         self._showing = False
         self.viewport().update()
+
+    def edit_cell(self, item: int, section: int) -> None:
+        self.edit(self._model.index(self.row_of(item), section))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """All cells in one go: Qt would call into Python several times for each."""
+        model, colours, selected = self._model, theme.current(), set(self._selected)
+        spans = [(it, self.columnViewportPosition(n), self.columnWidth(n)) for n, it in enumerate(model.columns)]
+        height, last = self.verticalHeader().defaultSectionSize(), self.rowAt(event.rect().bottom())
+        with QPainter(self.viewport()) as painter:
+            if not model.order:
+                painter.setPen(colours.muted)
+                centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), centred, self._empty)
+            for row in range(max(0, self.rowAt(event.rect().top())), len(model.order) if last < 0 else last + 1):
+                item, y = model.order[row], self.rowViewportPosition(row)
+                if item in selected:
+                    painter.fillRect(0, y, self.viewport().width(), height, colours.selected)
+                for column, x, width in (span for span in spans if span[2]):
+                    colour = (column.colour and column.colour(item)) or colours.text
+                    paint_cell(painter, QRectF(x, y, width, height), column.cell(item), colour, right=column.right)
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
         if not self._showing:
-            self.chosen.emit(self._selected())
+            rows = [index.row() for index in self.selectionModel().selectedRows()]
+            current = self.currentIndex().row()
+            self._selected = tuple(
+                self._model.order[row] for row in sorted(rows, key=lambda row: (row != current, row))
+            )
+            self.viewport().update()
+            self.chosen.emit(self._selected)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
@@ -196,6 +211,55 @@ class Table(QTableView):
         else:
             super().keyPressEvent(event)
 
-    def _selected(self) -> int | None:
-        rows = self.selectionModel().selectedRows()
-        return self._model.order[rows[0].row()] if rows else None
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click on a control in a selected row leaves the selection, so that it acts on all of it."""
+        index = self.indexAt(event.position().toPoint())
+        plain = event.button() == Qt.MouseButton.LeftButton and event.modifiers() == Qt.KeyboardModifier.NoModifier
+        if not (plain and index.isValid()):
+            super().mousePressEvent(event)
+            return
+        column, item = self._model.columns[index.column()], self._model.order[index.row()]
+        if not (column.press and item in self._selected):
+            super().mousePressEvent(event)
+        if column.press:
+            column.press(item, self.viewport().mapToGlobal(self.visualRect(index).bottomLeft()))
+        self._grip, self._dragged = (item, index.column(), round(event.position().x())) if column.drag else None, False
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        index = self.indexAt(event.position().toPoint())
+        editable = index.isValid() and self._model.columns[index.column()].edit
+        (super().mouseDoubleClickEvent if editable else self.mousePressEvent)(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._grip:
+            self._dragged |= abs(event.position().x() - self._grip[2]) > 2
+            self._drag(event, done=False)
+        else:
+            super().mouseMoveEvent(event)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._drag(event, done=True)
+        self._grip = None
+        index = self.indexAt(event.position().toPoint())
+        if index.isValid() and self._model.columns[index.column()].press:
+            self.setState(QTableView.State.NoState)
+        else:
+            super().mouseReleaseEvent(event)
+
+    def _drag(self, event: QMouseEvent, *, done: bool) -> None:
+        if self._grip and self._dragged:
+            item, section, x = self._grip
+            if drag := self._model.columns[section].drag:
+                drag(item, (event.position().x() - x) / max(1, self.columnWidth(section) - 2 * INSET), done)
+
+    def _mark(self, *, scroll: bool) -> None:
+        model, selection, scrolled = self._model, QItemSelection(), self.verticalScrollBar().value()
+        rows = {item: row for row, item in enumerate(model.order)}
+        for item in self._selected:
+            selection.select(model.index(rows[item], 0), model.index(rows[item], len(model.columns) - 1))
+        if self._selected and self.state() != QTableView.State.EditingState:
+            current = model.index(rows[self._selected[0]], 0)
+            self.selectionModel().setCurrentIndex(current, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        if not scroll:
+            self.verticalScrollBar().setValue(scrolled)

@@ -5,7 +5,7 @@ from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
-from PySide6.QtWidgets import QApplication, QToolTip
+from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ def _theme(plain: str, grades: str, series: str) -> Theme:
 
 LIGHT = _theme(
     "f1f3f5 ffffff d5d9de aab1b9 5b646e 1b2026 0072b2 d6e9f8 007a59",
-    "b8479a d54000 e6a400 56b4e9 0072b2 24406b",
+    "b8479a d54000 e6a400 56b4e9 0072b2 24406b aab1b9",
     "0072b2 e69f00 009e73 cc79a7 56b4e9 d55e00 444444 9a8f00",
 )
 DARK = _theme(
     "1d2126 14171b 363d45 5d6670 9fa9b4 e6e9ed 56b4e9 1f3d57 2cc79c",
-    "e58ccb ff6a33 f5c542 a6dcf7 56a0e0 4a6ba8",
+    "e58ccb ff6a33 f5c542 a6dcf7 56a0e0 4a6ba8 5d6670",
     "4a9be0 e69f00 1fbf92 d98fb8 a6dcf7 f0702a c8c8c8 f0e442",
 )
 
@@ -73,6 +73,17 @@ def apply(dark: bool) -> None:
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
     QToolTip.setPalette(palette)
+
+
+def slim(bar: QScrollBar) -> None:
+    colours = current()
+    bar.setStyleSheet(
+        f"QScrollBar {{ background: {colours.base.name()}; width: 9px; }}"
+        f" QScrollBar::handle {{ background: {colours.faint.name()}; border-radius: 3px;"
+        " margin: 1px; min-height: 24px; }"
+        " QScrollBar::add-line, QScrollBar::sub-line { height: 0; }"
+        " QScrollBar::add-page, QScrollBar::sub-page { background: none; }"
+    )
 
 
 def scaled_font(font: QFont, factor: float, *, bold: bool = False) -> QFont:

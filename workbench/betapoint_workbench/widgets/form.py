@@ -1,0 +1,81 @@
+"""A small dialog of labelled fields, which stays open with the reason if what was typed is refused."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
+
+from betapoint.model.errors import InputError
+from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.grading import Grade
+from betapoint_workbench.widgets.numbers import typed_number
+
+
+class Form(QDialog):
+    """Fields go by their labels, without the & of the accelerator."""
+
+    def __init__(self, parent: QWidget, title: str, intro: str = "") -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(430)
+        self.fields: dict[str, QWidget] = {}
+        self._rows = QFormLayout(self)
+        self._apply: Callable[[], None] = lambda: None
+        if intro:
+            self._rows.addRow(QLabel(intro, textFormat=Qt.TextFormat.PlainText, wordWrap=True))
+        self.problem = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.problem.hide()
+        self.problem.setStyleSheet(f"color: {theme.current().grades[Grade.SHORT].name()}")
+
+    def line(self, label: str, text: str, tip: str, placeholder: str = "") -> Callable[[], str]:
+        field = QLineEdit(text, placeholderText=placeholder)
+        self._add(label, field, tip)
+        return lambda: field.text().strip()
+
+    def number(self, label: str, value: float | None, tip: str, placeholder: str = "") -> Callable[[], float | None]:
+        """A field with a placeholder may be left empty, and then gives None."""
+        text, entry = (
+            self.line(label, "" if value is None else f"{value:.12g}", tip, placeholder),
+            label.replace("&", ""),
+        )
+        return lambda: None if placeholder and not text() else typed_number(text(), entry)
+
+    def choice(self, label: str, options: Sequence[str], chosen: str, tip: str) -> Callable[[], str]:
+        field = QComboBox()
+        field.addItems(options)
+        field.setCurrentText(chosen)
+        self._add(label, field, tip)
+        return field.currentText
+
+    def tick(self, label: str, on: bool, tip: str) -> Callable[[], bool]:
+        field = self.fields[label.replace("&", "")] = QCheckBox(label)
+        field.setChecked(on)
+        field.setToolTip(theme.tooltip(tip))
+        self._rows.addRow(field)
+        return field.isChecked
+
+    def ask(self, apply: Callable[[], None]) -> None:
+        """Opens it. `apply` raises `InputError` to refuse."""
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._rows.addRow(self.problem)
+        self._rows.addRow(buttons)
+        self._apply = apply
+        self.open()
+
+    def accept(self) -> None:
+        try:
+            self._apply()
+        except InputError as error:
+            self.problem.setText(str(error))
+            self.problem.show()
+            self.resize(self.width(), self._rows.heightForWidth(self.width()))
+        else:
+            super().accept()
+
+    def _add(self, label: str, field: QWidget, tip: str) -> None:
+        field.setToolTip(theme.tooltip(tip))
+        self.fields[label.replace("&", "")] = field
+        self._rows.addRow(label, field)

@@ -1,0 +1,67 @@
+"""One plot item that draws all curves and their flags, in pixels: Qt strokes segments far faster than a wide path."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from betapoint.arrays import Floats, Mask
+from betapoint_workbench.widgets import theme
+
+_POLE, _CLOTH = 18, 12  # pixels
+
+
+@dataclass(frozen=True)
+class Stroke:
+    values: Floats  # (iterations, curves)
+    drawn: Mask | np.bool_  # for each segment between two iterations
+    colour: QColor
+    width: float
+    style: Qt.PenStyle
+
+
+class Strokes(pg.GraphicsObject):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__()
+        self._strokes: Sequence[Stroke] = ()
+        self._flags: Sequence[tuple[float, float, str]] = ()
+
+    def display(self, strokes: Sequence[Stroke], flags: Sequence[tuple[float, float, str]]) -> None:
+        """A flag is a point and a letter."""
+        self._strokes, self._flags = strokes, flags
+        self.update()
+
+    def viewTransformChanged(self) -> None:
+        super().viewTransformChanged()
+        self.prepareGeometryChange()
+
+    def boundingRect(self) -> QRectF:
+        return self.viewRect() or QRectF()
+
+    def paint(self, painter: QPainter, *_: object) -> None:
+        scale, top = painter.transform(), self.boundingRect().normalized().bottom()
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for stroke in self._strokes:
+            before, after = stroke.values[:-1], stroke.values[1:]
+            drawn = stroke.drawn & np.isfinite(before + after) & (np.minimum(before, after) < top)
+            if drawn.any():
+                x, y = np.nonzero(drawn)[0] * scale.m11() + scale.dx(), stroke.values * scale.m22() + scale.dy()
+                ends = np.column_stack([x, y[:-1][drawn], x + scale.m11(), y[1:][drawn]]).clip(-1e5, 1e5)
+                cap = Qt.PenCapStyle.RoundCap if stroke.width > 3 else Qt.PenCapStyle.FlatCap
+                painter.setPen(QPen(stroke.colour, stroke.width, stroke.style, cap))
+                painter.drawLines([QLineF(*segment) for segment in ends.tolist()])
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setFont(theme.scaled_font(painter.font(), 0.8, bold=True))
+        painter.setPen(theme.current().text)
+        painter.setBrush(theme.current().base)
+        for x, y, letter in sorted(self._flags, key=lambda flag: -flag[1]):
+            if y <= top:
+                foot = scale.map(QPointF(x, y))
+                cloth = QRectF(round(foot.x()), round(foot.y()) - _POLE, _CLOTH, _CLOTH)
+                painter.drawLine(cloth.topLeft(), cloth.topLeft() + QPointF(0, _POLE))
+                painter.drawRect(cloth)
+                painter.drawText(cloth.adjusted(1, 0, 0, 0), Qt.AlignmentFlag.AlignCenter, letter)
