@@ -2,8 +2,10 @@ import multiprocessing
 
 import pytest
 from PySide6.QtCore import QSettings, Qt
+from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox
 
-from betapoint_workbench.document import Document, Drive
+from betapoint_workbench.document import Document
+from betapoint_workbench.pilot import Drive
 from betapoint_workbench.window import MainWindow
 from support import case_path
 
@@ -22,8 +24,12 @@ class Engineer:
     def headline(self):
         return self.window.banner.label.text()
 
-    def click(self, widget, *position):
-        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, *position)
+    @property
+    def nodes(self):
+        return self.document.position.run.nodes
+
+    def click(self, widget, *position, holding=Qt.KeyboardModifier.NoModifier):
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, holding, *position)
 
     def button(self, name):
         return self.window.toolbar.widgetForAction(self.window.commands[name])
@@ -43,37 +49,97 @@ class Engineer:
         self.qtbot.waitUntil(condition, timeout=60_000)
 
     def rest(self):
-        self.wait(lambda: self.document.drive == Drive.REST)
+        self.wait(lambda: self.document.pilot.drive == Drive.REST and getattr(self.page, "settled", True))
         self.window.grab()  # paints every panel
 
     def open(self, project):
         self.document.open(case_path(project) if isinstance(project, str) else project)
         self.rest()
 
+    def steps(self, count):
+        for _ in range(count):
+            self.press("step")
+            self.rest()
+
     def finish(self):
         self.choose(self.window.toolbar.pace, "Full speed")
         self.press("run")
         self.rest()
 
-    def click_row(self, table, item):
-        index = table.model().index(table.row_of(item), 0)
+    def place(self, table, item, column):
+        index = table.model().index(table.row_of(item), column)
         table.scrollTo(index)
-        self.click(table.viewport(), table.visualRect(index).center())
+        return table.visualRect(index).center()
+
+    def click_row(self, table, item, column=0, **how):
+        self.click(table.viewport(), self.place(table, item, column), **how)
+
+    def type_into(self, table, item, column, text):
+        self.click_row(table, item, column)
+        self.qtbot.mouseDClick(table.viewport(), Qt.MouseButton.LeftButton, pos=self.place(table, item, column))
+        self.enter(table.focusWidget(), text)
+
+    def enter(self, field, text):
+        field.selectAll()
+        self.qtbot.keyClicks(field, text)
+        self.qtbot.keyClick(field, Qt.Key.Key_Return)
+        QApplication.processEvents()
+
+    def click_iteration(self, id):
+        lanes = self.page.timeline.lanes
+        self.click(lanes, lanes.centre_of(self.nodes[id]).toPoint())
+
+    def click_tab(self, tabs, title):
+        index = [tabs.bar.tabText(index) for index in range(tabs.bar.count())].index(title)
+        self.click(tabs.bar, tabs.bar.tabRect(index).center())
+
+    def fill(self, keys, entries):
+        """Opens a form by its shortcut, fills it in and confirms. Returns why it was refused, if it was."""
+        self.shortcut(keys)
+        form = QApplication.activeModalWidget()
+        for label, value in entries.items():
+            if isinstance(field := form.fields[label], QComboBox):
+                self.choose(field, value)
+            elif isinstance(field, QCheckBox):
+                self.qtbot.keyClick(field, Qt.Key.Key_Space)
+            else:
+                field.selectAll()
+                self.qtbot.keyClicks(field, value)
+        self.qtbot.keyClick(form, Qt.Key.Key_Return)
+        refusal = form.problem.text() if form.isVisible() else ""
+        form.close()
+        self.window.activateWindow()
+        self.wait(self.window.isActiveWindow)
+        self.rest()
+        return refusal
 
     def cell(self, table, item, column):
         return table.model().index(table.row_of(item), column).data()
 
 
 @pytest.fixture
-def engineer(qtbot, tmp_path):
+def launch(qtbot, tmp_path):
+    """Starts the workbench, with settings and unsaved runs of the test's own."""
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
-    window = MainWindow(Document())
-    window.resize(1366, 768)
-    with qtbot.waitActive(window):
-        window.show()
-        window.activateWindow()
-    yield Engineer(qtbot, window)
-    window.close()
-    window.deleteLater()
+    windows = []
+
+    def start():
+        windows.append(window := MainWindow(Document(tmp_path / "unsaved")))
+        window.resize(1366, 768)
+        with qtbot.waitActive(window):
+            window.show()
+            window.activateWindow()
+        return Engineer(qtbot, window)
+
+    yield start
+    for window in windows:
+        window.document.shut_down()
+        window.hide()
+        window.deleteLater()
     assert not multiprocessing.active_children()
+
+
+@pytest.fixture
+def engineer(launch):
+    return launch()

@@ -37,8 +37,9 @@ def test_a_problem_without_a_structure_has_no_hole_for_one(engineer):
     engineer.open("short-column")
     page = engineer.page
     assert page.structure is None
-    assert page.sensitivity.mapTo(page, page.sensitivity.rect().topRight()).x() >= page.width() - 2
-    assert engineer.cell(page.design_point.table, 0, 2) == "239.13"
+    assert page.advice.mapTo(page, page.advice.rect().topRight()).x() >= page.width() - 2
+    engineer.click_tab(page.variables, "Random")
+    assert engineer.cell(page.random.table, 0, 2) == "239.13"
 
 
 def test_a_project_without_design_variables_is_analysed_only(engineer):
@@ -53,14 +54,14 @@ def test_the_panels_follow_the_run_and_look_back(engineer):
     table, view = page.limit_states.table, page.structure.view
     engineer.finish()
 
-    cost, beta, sizes, shape = (panel.plot.values for panel in page.plots)
+    cost, beta, _, sizes, shape = (panel.plot.values for panel in page.plots)
     assert (cost[0, 0], cost[-1, 0]) == approx((289.619, 278.007), abs=2e-3)
     assert (beta.shape[1], sizes.shape[1], shape.shape[1]) == (24, 6, 2) and beta[-1].min() == approx(3.7, abs=1e-3)
     assert view.scene.member_grades[3] == Grade.TIGHT and view.scene.shape.area[3] == approx(0.3646, abs=2e-3)
     assert view.scene.shape.points[6, 2] == shape[-1, 0]
 
-    engineer.click(page.timeline, page.timeline.centre_of(0).toPoint())
-    assert engineer.cell(table, CORNER_LEG_4, 2) == "-0.140" and view.scene.member_grades[3] == Grade.SHORT
+    engineer.click_iteration(0)
+    assert engineer.cell(table, CORNER_LEG_4, 2) == "≈ -0.14" and view.scene.member_grades[3] == Grade.SHORT
     assert view.scene.shape.points[6, 2] == 25 and engineer.headline.startswith("Looking back")
 
     engineer.shortcut("Alt+Right")
@@ -75,20 +76,23 @@ def test_a_selection_made_anywhere_shows_everywhere(engineer):
 
     engineer.click_row(table, CORNER_LEG_4)
     assert view.scene.lit_members == [3] and "corner_leg_4" in page.sensitivity.title.text()
-    assert (page.sensitivity.alpha.bars[0].name, page.sensitivity.alpha.bars[0].text) == ("Wind", "+0.62")
+    assert (page.sensitivity.alpha.bars[0].name, page.sensitivity.alpha.bars[0].length) == (
+        "Wind",
+        approx(0.62, abs=0.01),
+    )
 
     start, end = view.screen_points()[view.scene.shape.ends[0]]
     engineer.click(view, QPointF(*(start + end) / 2).toPoint())
-    assert document.opened.items[document.selection.item].name == "corner_leg_1"
+    assert document.selection.items[0].name == "corner_leg_1"
     assert table.selectionModel().selectedRows()[0].data() == "corner_leg_1"
 
     engineer.click(plot.viewport(), plot.position_of(0, -0.14))
-    assert document.selection.item == CORNER_LEG_4
+    assert document.selection.items == (("limit_states", "corner_leg_4"),)
 
     engineer.click(view, QPoint(2, 2))
-    assert document.selection.item is None and not table.selectionModel().hasSelection()
+    assert not document.selection.items and not table.selectionModel().hasSelection()
 
-    engineer.click_row(page.variables.table, 6)
+    engineer.click_row(page.design.table, 6)
     assert view.scene.lit_nodes == list(range(6, 12)), "z1 moves the nodes of the first deck"
 
 

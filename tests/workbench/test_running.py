@@ -3,13 +3,13 @@ import multiprocessing
 import pytest
 
 from betapoint.opt.state import Status
-from betapoint_workbench.document import Drive
+from betapoint_workbench.pilot import Drive
 from support import case_path, command
 
 
 def assert_same_digits_as_the_command_line(document, *flags):
     expected = command("optimize", document.opened.path, "--json", *flags).json
-    state = document.iterations[-1].state
+    state = document.position.head.state
     assert (state.status, state.number, state.assessment.cost) == (
         "converged",
         expected["iterations"],
@@ -28,15 +28,15 @@ def test_run_pause_step_and_run_end_on_the_command_lines_digits(engineer, qtbot)
     engineer.click(cards.viewport(), cards.visualItemRect(cards.item(0)).center())
 
     engineer.press("run")
-    engineer.wait(lambda: len(document.iterations) >= 3)
+    engineer.wait(lambda: len(engineer.nodes) >= 3)
     engineer.press("pause")
-    paused = len(document.iterations)
+    paused = len(engineer.nodes)
     qtbot.wait(700)  # longer than the pace
-    assert len(document.iterations) == paused and engineer.headline.startswith("Paused")
+    assert len(engineer.nodes) == paused and engineer.headline.startswith("Paused")
 
     engineer.press("step")
     engineer.rest()
-    assert len(document.iterations) == paused + 1
+    assert len(engineer.nodes) == paused + 1
 
     engineer.finish()
     assert_same_digits_as_the_command_line(document)
@@ -52,20 +52,19 @@ def test_a_step_that_is_paused_under_way_is_dropped_and_taken_again(engineer, qt
         engineer.shortcut("F6")
     qtbot.wait(400)
 
-    assert len(engineer.document.iterations) == 1
+    assert len(engineer.nodes) == 1
     engineer.finish()
     assert_same_digits_as_the_command_line(engineer.document)
 
 
-def test_starting_over_with_another_strategy(engineer):
-    engineer.open("short-column")
+@pytest.mark.parametrize(("title", "name"), [("STD", "std"), ("ACS + FOA", "acs+foa")])
+def test_a_strategy_that_is_chosen_at_the_start_gives_the_command_lines_digits(engineer, title, name):
+    engineer.open("jacket")
+
+    engineer.choose(engineer.window.toolbar.strategy, title)
     engineer.finish()
 
-    engineer.press("restart")
-    engineer.choose(engineer.window.toolbar.strategy, "STD")
-    engineer.finish()
-
-    assert_same_digits_as_the_command_line(engineer.document, "--strategy", "std")
+    assert_same_digits_as_the_command_line(engineer.document, "--strategy", name)
 
 
 @pytest.mark.parametrize("working", [True, False])
@@ -80,7 +79,7 @@ def test_the_run_outlives_its_worker(engineer, working):
         engineer.press("run")
     engineer.wait(lambda: "ended unexpectedly" in engineer.headline)
 
-    assert (len(engineer.document.iterations), engineer.document.drive) == (2, Drive.REST)
+    assert (len(engineer.nodes), engineer.document.pilot.drive) == (2, Drive.REST)
     engineer.finish()
     assert_same_digits_as_the_command_line(engineer.document)
 
@@ -91,7 +90,7 @@ def test_opening_another_project_during_a_run_shows_nothing_of_the_first(enginee
 
     engineer.open("short-column")
 
-    assert [iteration.state.assessment.cost for iteration in engineer.document.iterations] == [75]
+    assert [iteration.state.assessment.cost for iteration in engineer.nodes] == [75]
 
 
 def test_bad_input_is_named_and_costs_nothing(engineer, tmp_path):
@@ -103,7 +102,7 @@ def test_bad_input_is_named_and_costs_nothing(engineer, tmp_path):
     engineer.press("reload")
 
     assert engineer.headline.startswith(f"{path}: random.Y.distribution") and "'lognormal'?" in engineer.headline
-    engineer.click(engineer.window.banner.dismiss)
+    engineer.click(engineer.window.banner.buttons["dismiss"])
     assert engineer.headline.startswith("Converged")
 
 

@@ -14,6 +14,7 @@ from betapoint.opt.coordinates import Coordinates
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.outlook import Outlook
 from betapoint.opt.state import State, Status
+from betapoint.opt.strategies import propose
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Reliability
 from betapoint.wording import number
@@ -63,6 +64,7 @@ class _Adviser:
         self._states, self._state = states, states[-1]
         self._controls, self._results = self._state.controls, self._state.assessment.limit_states
         self._problem, self._outlook = problem.edited(self._controls.edits), Outlook(problem, self._state)
+        self._proposed = propose(problem, self._state, self._controls)
         self._coordinates = Coordinates(self._problem.design)
 
     def conflict(self) -> Iterator[Advice]:
@@ -184,11 +186,11 @@ class _Adviser:
         ]
 
     def _named(self, which: Mask, mode: Mode) -> list[str]:
-        """Those in that mode, except what a check has just brought back."""
+        """Those that would be in that mode in the next step, except what a check has just brought back."""
         if self._state.check:
             return []
         return [
             name
             for name, on in zip(self._outlook.names, which, strict=True)
-            if on and self._controls.mode(name) == mode
+            if on and self._proposed.mode(name) == mode
         ]

@@ -90,7 +90,7 @@ class RunToolBar(QToolBar):
     def _tick(self, command: str, text: str) -> QCheckBox:
         box = QCheckBox(text)
         box.setToolTip(self._commands[command].toolTip())
-        box.setStyleSheet("margin-left: 6px")
+        self.addWidget(QLabel(" "))
         box.clicked.connect(lambda: self._commands[command].trigger())
         self.addWidget(box)
         return box

@@ -140,7 +140,7 @@ class RandomPage(TablePage):
         explanation = "Each with its value at the β-point of the selected limit state: the most likely one at failure."
         super().__init__(document, list(document.problem.randomness.names), explanation)
         self._means, self._point = np.zeros(len(self._names)), subject(document)
-        wide, variables = "-0.000000", list(document.problem.project.random.values())
+        wide, variables = "-0.00000000", list(document.problem.project.random.values())
         columns = [
             Column("mean", "Its mean.", wide, lambda row: number(self._means[row]), right=True),
             Column("at failure", explanation, wide, lambda row: self._at_point(row, "x", number), right=True),

@@ -1,6 +1,5 @@
 """Lays out the panels that a project has use for, and keeps them up to date."""
 
-import time
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, QTimer
@@ -20,7 +19,7 @@ from betapoint_workbench.widgets.panel import Page, Panel, Tabs
 
 _GAP = 6
 _SHORT_TABLE = 235  # pixels
-_SLICE = 0.012  # seconds of refreshing, after which the event loop gets a turn
+_BREATH = 4  # milliseconds between two panels, in which the window paints and listens
 
 
 class OptimiseWorkspace(QWidget):
@@ -81,7 +80,7 @@ class OptimiseWorkspace(QWidget):
 
         self._stale: list[Panel] = []
         self._counts: dict[str, int] = {}
-        self._later = QTimer(self, singleShot=True, interval=0)
+        self._later = QTimer(self, singleShot=True, interval=_BREATH)
         self._later.timeout.connect(self._catch_up)
         document.view_changed.connect(self._refresh)
         document.checked.connect(self._show_check)
@@ -99,7 +98,7 @@ class OptimiseWorkspace(QWidget):
         self._document.checked.disconnect(self._show_check)
 
     def _refresh(self) -> None:
-        """Tables at once, since they paint from the document. During a run the rest follow a few at a time."""
+        """Tables at once, since they paint from the document. During a run the rest follow one at a time."""
         counts = {section: len(getattr(self._document.problem, section).items) for section in self._by_section}
         for panel in filter(None, (self.limit_states, self.constraints, self.variables, self.details)):
             panel.refresh()
@@ -112,16 +111,14 @@ class OptimiseWorkspace(QWidget):
             self._fit_tables()
         waiting = [it for it in (*self.plots, self.structure, self.advice) if it and not it.isHidden()]
         self._stale += [panel for panel in waiting if panel not in self._stale]
-        self._catch_up()
+        while self._stale and not self._document.pilot.moving:
+            self._stale.pop(0).refresh()
+        if not self._later.isActive():
+            self._later.start()
 
     def _catch_up(self) -> None:
-        hurried, began = self._document.pilot.moving, time.perf_counter()
-        while self._stale and not (hurried and time.perf_counter() - began > _SLICE):
-            panel = self._stale.pop(0)
-            panel.refresh()
-            if hurried:
-                panel.repaint()
         if self._stale:
+            self._stale.pop(0).refresh()
             self._later.start()
 
     def _show_check(self) -> None:

@@ -58,10 +58,15 @@ class Strokes(pg.GraphicsObject):  # type: ignore[misc]
         painter.setFont(theme.scaled_font(painter.font(), 0.8, bold=True))
         painter.setPen(theme.current().text)
         painter.setBrush(theme.current().base)
-        for x, y, letter in sorted(self._flags, key=lambda flag: -flag[1]):
-            if y <= top:
-                foot = scale.map(QPointF(x, y))
-                cloth = QRectF(round(foot.x()), round(foot.y()) - _POLE, _CLOTH, _CLOTH)
-                painter.drawLine(cloth.topLeft(), cloth.topLeft() + QPointF(0, _POLE))
-                painter.drawRect(cloth)
-                painter.drawText(cloth.adjusted(1, 0, 0, 0), Qt.AlignmentFlag.AlignCenter, letter)
+        hoisted: list[tuple[QRectF, str]] = []
+        for iteration, value, letter in sorted((it for it in self._flags if it[1] <= top), key=lambda it: it[1]):
+            foot = scale.map(QPointF(iteration, value))
+            cloth = QRectF(round(foot.x()), round(foot.y()) - _POLE, _CLOTH, _CLOTH)
+            if any(letter == other and cloth.intersects(place) for place, other in hoisted):
+                continue  # one flag serves a bunch of curves
+            painter.drawLine(cloth.topLeft(), cloth.topLeft() + QPointF(0, _POLE))
+            if any(cloth.intersects(place) for place, _ in hoisted):
+                cloth.translate(-_CLOTH, 0)
+            hoisted.append((cloth, letter))
+            painter.drawRect(cloth)
+            painter.drawText(cloth.adjusted(1, 0, 0, 0), Qt.AlignmentFlag.AlignCenter, letter)

@@ -24,6 +24,7 @@ from betapoint_workbench.widgets.cells import INSET, Cell, paint_cell
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_SINGLE = QTableView.SelectionMode.SingleSelection  # there, a control acts on its own row
 
 
 @dataclass(frozen=True)
@@ -219,7 +220,7 @@ class Table(QTableView):
             super().mousePressEvent(event)
             return
         column, item = self._model.columns[index.column()], self._model.order[index.row()]
-        if not (column.press and item in self._selected):
+        if not (column.press and (item in self._selected or self.selectionMode() == _SINGLE)):
             super().mousePressEvent(event)
         if column.press:
             column.press(item, self.viewport().mapToGlobal(self.visualRect(index).bottomLeft()))

@@ -46,8 +46,11 @@ DARK = _theme(
 )
 
 
+_applied = LIGHT
+
+
 def current() -> Theme:
-    return DARK if QGuiApplication.palette().window().color().lightness() < 128 else LIGHT
+    return _applied
 
 
 def system_is_dark() -> bool:
@@ -56,7 +59,9 @@ def system_is_dark() -> bool:
 
 def apply(dark: bool) -> None:
     """Fusion with a palette of our own, which looks the same on every system."""
-    colours, role = DARK if dark else LIGHT, QPalette.ColorRole
+    global _applied
+    _applied = DARK if dark else LIGHT
+    colours, role = _applied, QPalette.ColorRole
     palette = QPalette(colours.window, colours.window)
     words = (role.WindowText, role.Text, role.ButtonText)
     for colour, roles in (
