@@ -30,6 +30,7 @@ class Engineer:
 
     def click(self, widget, *position, holding=Qt.KeyboardModifier.NoModifier):
         self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, holding, *position)
+        self.settle()
 
     def button(self, name):
         return self.window.toolbar.widgetForAction(self.window.commands[name])
@@ -40,6 +41,11 @@ class Engineer:
 
     def shortcut(self, keys):
         self.qtbot.keySequence(self.window, keys)
+        self.settle()
+
+    def settle(self):
+        """Until every panel shows the document; but a run that is under way must not get ahead of the test."""
+        self.wait(lambda: self.document.pilot.moving or getattr(self.page, "settled", True))
 
     def choose(self, box, text):
         while box.currentText() != text:

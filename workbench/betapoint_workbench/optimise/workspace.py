@@ -85,7 +85,8 @@ class OptimiseWorkspace(QWidget):
         document.view_changed.connect(self._refresh)
         document.checked.connect(self._show_check)
         self._refresh()
-        self._fit_tables()
+        while self._stale:
+            self._catch_up()
 
     @property
     def settled(self) -> bool:
@@ -98,7 +99,7 @@ class OptimiseWorkspace(QWidget):
         self._document.checked.disconnect(self._show_check)
 
     def _refresh(self) -> None:
-        """Tables at once, since they paint from the document. During a run the rest follow one at a time."""
+        """Tables at once, since they paint from the document. The rest follow one at a time, so as not to stall."""
         counts = {section: len(getattr(self._document.problem, section).items) for section in self._by_section}
         for panel in filter(None, (self.limit_states, self.constraints, self.variables, self.details)):
             panel.refresh()
@@ -111,8 +112,6 @@ class OptimiseWorkspace(QWidget):
             self._fit_tables()
         waiting = [it for it in (*self.plots, self.structure, self.advice) if it and not it.isHidden()]
         self._stale += [panel for panel in waiting if panel not in self._stale]
-        while self._stale and not self._document.pilot.moving:
-            self._stale.pop(0).refresh()
         if not self._later.isActive():
             self._later.start()
 
