@@ -23,9 +23,8 @@ def main(project: str) -> None:
         seconds, calls = [result["seconds"] for result in results], results[0]["calls"]
         share = calls["values"] / rounds[0][0]["calls"]["values"]
         counts = f"{results[0].get('iterations', '')} | {calls['values']:,} | {share:.2f} | {calls['verification']:,}"
-        print(
-            f"| `{command}` | {counts} | {median(seconds):.3f} | {max(seconds):.3f} | {median(seconds) / standard:.2f} |"
-        )
+        times = f"{median(seconds):.3f} | {max(seconds):.3f} | {median(seconds) / standard:.2f}"
+        print(f"| `{command}` | {counts} | {times} |")
 
 
 if __name__ == "__main__":

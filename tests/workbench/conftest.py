@@ -40,6 +40,8 @@ class Engineer:
         self.click(self.button(name))
 
     def shortcut(self, keys):
+        self.window.activateWindow()  # with no window manager, nothing else does after a menu or a form
+        self.wait(self.window.isActiveWindow)
         self.qtbot.keySequence(self.window, keys)
         self.settle()
 
@@ -114,8 +116,6 @@ class Engineer:
         self.qtbot.keyClick(form, Qt.Key.Key_Return)
         refusal = form.problem.text() if form.isVisible() else ""
         form.close()
-        self.window.activateWindow()
-        self.wait(self.window.isActiveWindow)
         self.rest()
         return refusal
 
