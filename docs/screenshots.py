@@ -1,36 +1,75 @@
-"""Takes the manual's pictures from a real run. Needs a display of at least 1440 × 860."""
+"""Takes the manual's pictures from real runs. Needs a display of at least 1440 × 860."""
 
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
+DOCS = Path(__file__).parent
 
-def main() -> None:
+
+def main(scratch: Path) -> None:
     from PySide6.QtTest import QTest  # not at the top: the worker imports this file again
     from PySide6.QtWidgets import QApplication
 
+    from betapoint.opt.controls import Mode
+    from betapoint.opt.intervention import Intervention
+    from betapoint.runs.script import read_script
     from betapoint.shipped import samples
-    from betapoint_workbench.document import Document, Drive
+    from betapoint_workbench.document import Document
+    from betapoint_workbench.pilot import Drive
+    from betapoint_workbench.session import Key
     from betapoint_workbench.window import MainWindow
 
     app = QApplication([])
-    window = MainWindow(document := Document())
+    window = MainWindow(document := Document(scratch))
     window.resize(1440, 860)
     window.show()
+    document.pilot.set_pace("Full speed")
 
-    def save(name: str) -> None:
-        while document.drive != Drive.REST:
+    def rest(picture: str = "") -> None:
+        while document.pilot.drive != Drive.REST:
             QTest.qWait(50)
         QTest.qWait(300)
-        window.grab().save(str(Path(__file__).parent / "images" / name))
+        if picture:
+            window.grab().save(str(DOCS / "images" / f"{picture}.png"))
 
     document.open(samples()["jacket"])
     document.run()
-    save("jacket.png")
-    document.open(samples()["short-column"])
+    rest("jacket")
+
+    script = read_script(DOCS / "tutorial.toml")
+    document.open(samples()["jacket"])
+    document.steer(script.start)
+    rest()
+    for number in range(8):
+        if change := script.at.get(number):
+            document.steer(change)
+        if number == 2:
+            document.select_items(tuple(Key("limit_states", name) for name in script.at[2].modes))
+            rest("tutorial-watch")
+            document.select_items(())
+        document.step()
+        rest("tutorial-linear" if number == 7 else "")
     document.run()
-    save("short-column.png")
+    rest("tutorial-check")
+
+    document.show(document.position.run.nodes[4])
+    document.steer(Intervention(modes={"corner_leg_88": Mode.OFF}))
+    document.run()
+    rest("tutorial-missed")
+    document.repair()
+    rest()
+    document.rename(1, "leg 88 off")
+    document.show(document.position.run.tip(0))
+    document.overlay(frozenset({1}))
+    window.page.details.bring_up(window.page.branches)
+    document.select(replace(document.selection, variables=(4,)))
+    document.try_values({"a5": 0.3})
+    rest("tutorial-what-if")
     window.close()
     app.quit()
 
 
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as folder:
+        main(Path(folder))

@@ -69,7 +69,7 @@ def iterate(tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls
     """Every side and every known design point is a row of its own, since the lowest of them has kinks."""
     instance, points, indices = tracks.instance, tracks.points, tracks.indices
     design, limit_states, items = instance.design, instance.problem.limit_states, instance.problem.constraints
-    current = replace(points, beta=tracks.beta)
+    current = tracks.current
     values = instance.constraints.with_margin(margins.estimate(design), margins.gradient)
     off = controls.are(Mode.OFF, limit_states)[points.which], controls.are(Mode.OFF, items)
     deterministic = Conditions(

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Mask
+from betapoint.arrays import Floats, Mask, dot
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
 from betapoint.problem.instance import Instance
 from betapoint.rel import form
-from betapoint.rel.limit_states import DesignPoints
+from betapoint.rel.limit_states import DesignPoints, Outcome
 from betapoint.rel.refit import predict
 
 NEAR = 0.2  # a watched index comes back when it may be within this of its target
@@ -29,8 +29,12 @@ class Tracks:
 
     @classmethod
     def of(cls, instance: Instance, points: DesignPoints, epsilon: float | Floats) -> "Tracks":
-        """From points of this very design."""
-        return cls(instance, points, Anchors.at(instance.design, points.beta, instance.dbeta(points), epsilon))
+        """From points of this very design. A surface beyond the horizon is estimated by its tangent plane there."""
+        plane = (points.g - dot(points.gradient, points.u)) / points.slope
+        value = np.where(
+            ~points.found & (plane > points.beta) & (points.sign > 0) & np.isfinite(plane), plane, points.beta
+        )
+        return cls(instance, points, Anchors.at(instance.design, value, instance.dbeta(points), epsilon))
 
     @property
     def fresh(self) -> Mask:
@@ -41,8 +45,16 @@ class Tracks:
         return self.instance.problem.targets[self.points.which]
 
     @cached_property
+    def current(self) -> DesignPoints:
+        """The points with their indices as estimated here, where one may have come in from beyond the horizon."""
+        points, estimate = self.points, self.indices.estimate(self.instance.design)
+        within = self.estimable & ~points.found & (estimate < points.beta)
+        beta = np.where(points.found | within, estimate, points.beta)
+        return replace(points, beta=beta, outcome=np.where(within, Outcome.FOUND, points.outcome))
+
+    @property
     def beta(self) -> Floats:
-        return np.where(self.points.found, self.indices.estimate(self.instance.design), self.points.beta)
+        return self.current.beta
 
     @cached_property
     def lowest(self) -> Floats:
@@ -63,9 +75,16 @@ class Tracks:
         return self.instance.problem.limit_states.owners(self.points.which[rows])
 
     def due(self, controls: Controls) -> Mask:
-        """The rows that a watch can no longer answer for."""
-        near = self.indices.least(self.instance.design) < self.target + NEAR
-        return near | (self.indices.valid & ~self.estimable) | (self._expired & ~self._chosen(controls))
+        """The rows that a watch can no longer answer for.
+
+        A strategy's watch is wary. The engineer's ends only on the estimate itself, with a fall counted half as much
+        again, so that it never seems to end for no reason.
+        """
+        indices, chosen, floor = self.indices, self._chosen(controls), self.target + NEAR
+        estimate = indices.estimate(self.instance.design)
+        plainly = estimate - 0.5 * np.maximum(0, indices.value - estimate) < floor
+        warily = (indices.least(self.instance.design) < floor) | self._expired
+        return np.where(chosen, plainly, warily) | (indices.valid & ~self.estimable)
 
     def wanted(self, controls: Controls) -> Mask:
         """The rows to be searched. One that cannot be estimated is searched in every mode but Off."""

@@ -1,6 +1,6 @@
 """What is reported of a design: each limit state's index and each constraint's margin."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 import numpy as np
@@ -97,8 +97,11 @@ class Assessment:
 
     @property
     def lowest(self) -> Reliability | None:
+        """That it is the lowest is only an estimate while any other is one, or has no value."""
         answered = [result for result in self.limit_states if result.beta is not None]
-        return min(answered, key=lambda result: result.beta or 0.0, default=None)
+        lowest = min(answered, key=lambda result: result.beta or 0.0, default=None)
+        unsure = any(result.basis >= Basis.ESTIMATE or result.beta is None for result in self.limit_states)
+        return replace(lowest, basis=Basis.ESTIMATE) if lowest and unsure else lowest
 
 
 @np.errstate(all="ignore")
