@@ -131,7 +131,9 @@ def main(arguments: list[str]) -> int:
     if first == "setup":
         return 0
     if first == "test":
-        return subprocess.call([str(PYTHON), "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call(
+            [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT
+        )
     return subprocess.call([str(PYTHON), "-m", "betapoint", *arguments])
 
 

@@ -90,3 +90,18 @@ def test_a_damaged_run_is_refused_and_the_open_one_stays(engineer, tmp_path):
     engineer.open(path)
 
     assert "not a Betapoint run file" in engineer.headline and engineer.document.opened.title == "Short column"
+
+
+def test_a_run_that_goes_on_behind_the_dialog_is_saved_whole(engineer, monkeypatch, tmp_path):
+    def choose_slowly(*_):
+        engineer.rest()
+        return str(tmp_path / "mine.bprun"), ""
+
+    engineer.open("short-column")
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", choose_slowly)
+    engineer.press("run")
+
+    engineer.shortcut("Ctrl+S")
+
+    assert command("history", tmp_path / "mine.bprun", "--json").json["iterations"][-1]["status"] == "converged"
+    assert "Saved as" in engineer.headline and "Converged" in engineer.headline

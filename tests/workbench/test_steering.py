@@ -241,3 +241,35 @@ def test_a_script_is_followed_in_the_window(engineer, tmp_path, monkeypatch):
 
     expected = command("optimize", "short-column", "--script", path, "--json").json
     assert engineer.document.shown.assessment.design.tolist() == [expected["design"]["b"], 22]
+
+
+def test_what_is_being_typed_counts_before_a_command(engineer, qtbot):
+    engineer.open("short-column")
+    table, epsilon = engineer.page.design.table, engineer.window.toolbar.epsilon
+
+    engineer.click_row(table, 0, 4)
+    qtbot.mouseDClick(table.viewport(), LEFT, pos=engineer.place(table, 0, 4))
+    qtbot.keyClicks(table.focusWidget(), "12")
+    engineer.steps(1)
+    epsilon.setFocus()
+    epsilon.selectAll()
+    qtbot.keyClicks(epsilon, "0.002")
+    engineer.steps(1)
+
+    assert (engineer.nodes[1].state.iterate.design[0], engineer.nodes[2].state.iterate.epsilon) == (12, 0.002)
+
+
+def test_changes_wait_at_their_iteration_while_others_are_made_elsewhere(engineer):
+    engineer.open("short-column")
+    engineer.steps(2)
+    table = engineer.page.design.table
+    engineer.type_into(table, 0, 4, "12")
+
+    engineer.click_iteration(1)
+    assert "where changes wait" in engineer.headline
+    engineer.click_row(table, 1, 5)
+    engineer.steps(1)
+    engineer.click_iteration(2)
+    engineer.rest()
+
+    assert engineer.headline.startswith("Next: set b = 12.") and engineer.cell(table, 0, 4) == "12"

@@ -183,7 +183,7 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
             "&Undo change",
             "Ctrl+Z",
             document.undo,
-            has(lambda: document.position.changes or document.position.script),
+            has(lambda: document.position.at_head and (document.position.changes or document.position.script)),
             "Take back a change that is still waiting",
         ),
         None,

@@ -147,8 +147,13 @@ class Document(QObject):
             script.check(opened.problem, run.source.controls(opened.problem))
             self._replace(opened, run)
         else:
-            script.check(self.opened.problem, shown.state.controls, shown.state.number)
-            self._move(replace(self.position.headed(shown), changes=(), script=script.at))
+            number = shown.state.number
+            script.check(self.opened.problem, shown.state.controls, number)
+            if past := [each for each in script.at if each < number]:
+                raise InputError(f"at iteration {min(past)}", f"lies before iteration {number}; go back there first")
+            if script.at and not can_go_on(shown.state, script.at.get(number, Intervention())):
+                raise InputError(f"at iteration {min(script.at)}", f"the run has ended at iteration {number}")
+            self._move(replace(self.position.headed(shown).with_changes(()), script=script.at))
         self.set_breakpoints(script.breakpoints)
 
     # Running
@@ -164,6 +169,7 @@ class Document(QObject):
 
     def check(self) -> None:
         """The final check of what is shown, as a side look."""
+        self.report(None)
         if self.shown and self.shown.state.check and not self.shown.is_forecast:
             self.checked.emit()
         elif self.shown:
@@ -191,19 +197,20 @@ class Document(QObject):
         if position.head:
             check_adoptable(self.opened.problem, position.head.state, controls)
         opening = Intervention(strategy=change.strategy, characteristic_start=change.characteristic_start)
-        self.notice = None
         if change == opening and len(position.run.nodes) <= 1 and not position.changes[:-1] and not self.keeper.path:
             self._start_again(Run(replace(source, start=source.start.then(change))))
         else:
             self._move(position)
 
     def refuse(self, error: InputError) -> None:
-        self.notice = Notice(f"That change is not possible: {error}.")
+        self.look = None
         self._move(self.position)  # takes back a forecast, and whatever a control was showing
+        self.report(Notice(f"That change is not possible: {error}."))
 
     def try_values(self, values: Mapping[str, float]) -> None:
         """What if design variables had these values: at once, from the gradients."""
         if self.opened and (shown := self.shown):
+            self.notice = None
             self.pause()
             with suppress(InputError):  # a design that makes no sense has no forecast
                 assessment = forecast(self.opened.problem, shown.state, {**self.controls.design, **values})
@@ -216,11 +223,11 @@ class Document(QObject):
     # History
 
     def show(self, node: Node) -> None:
-        """At rest, Run goes on from the end of whichever branch is chosen, unless changes wait elsewhere."""
+        """At rest, Run will go on from it if it is the end of a branch, or if changes wait there."""
         position = self.position
-        leaf = position.run.tip(node.branch) is node and not position.changes and not self.pilot.moving
+        onward = (position.run.tip(node.branch) is node or node.id in position.waiting) and not self.pilot.moving
         if node is not position.shown:
-            self._move(position.headed(node) if leaf else position.showing(node))
+            self._move(position.headed(node) if onward else position.showing(node))
 
     def restart_here(self) -> None:
         if self.position.shown:
@@ -259,30 +266,35 @@ class Document(QObject):
     def _replace(self, opened: OpenProject | None, run: Run, *, stored: bool = False) -> None:
         self.pause()
         self.keeper.secure(self.position.run)
+        again = (
+            opened and self.opened and opened.path == self.opened.path and not stored and self.position.run.nodes[1:]
+        )
+        kept = f"in {self.keeper.path}" if self.keeper.path else "on the start page"
         self.keeper.release()
         if opened and stored:
             self.keeper.adopt(opened.path, run)
         self.opened, self.position, self._snapshots = opened, Position.newest(run), []
         self.selection, self.overlays, self.breakpoints = Selection(), frozenset(), Breakpoints()
-        self.look, self.notice, self.stopped_by = None, None, ""
+        self.look, self.stopped_by = None, ""
+        self.notice = Notice(f"This is a new run. The earlier one is {kept}.", good=True) if again else None
         self.project_changed.emit()
         self.pilot.go(Drive.ANALYSE if opened and not run.nodes else Drive.REST)
 
     def _start_again(self, run: Run) -> None:
         """While there is only iteration 0, a strategy is chosen for it too, as on the command line."""
-        self.position, self._snapshots, self.look = Position.newest(run), [], None
+        self.position, self._snapshots, self.look, self.notice = Position.newest(run), [], None, None
         self.pilot.go(self.pilot.drive if self.pilot.moving else Drive.ANALYSE)
         self.view_changed.emit()
 
     def _move(self, position: Position) -> None:
-        """Changes that alter the results are shown at once, by a forecast and then by an exact look."""
-        was, self.position, self.look, self.stopped_by = self.position, position, None, ""
+        """Changes that alter the results are analysed at once. A forecast of them stands until that is done."""
+        was, look = self.position, self.look
+        self.position, self.look, self.notice, self.stopped_by = position, None, None, ""
         if self.pilot.moving and position.head is was.head:
             if position.draft != was.draft:
                 self.pilot.retry()
         elif position.head and position.at_head and position.draft.alters_results:
-            if self.controls.design:
-                self.try_values({})
+            self.look = look if look and look.is_forecast else None
             self.pilot.go(Drive.LOOK)
         elif position.head:
             self.pause()
@@ -318,6 +330,8 @@ class Document(QObject):
         if more and self.can_go_on and not (self.stopped_by or missed):
             self.pilot.go_on()
         else:
+            if (self.stopped_by or missed) and drive != Drive.LOOK:  # what stopped the run must be seen
+                self.position, self.look = self.position.showing(self.position.run.nodes[-1]), None
             self.pause()
         self.view_changed.emit()
         if state.check and (state.check.by_hand or drive == Drive.LOOK) and not self.position.draft.alters_results:

@@ -21,12 +21,11 @@ def open_file(document: Document, parent: QWidget) -> None:
 
 def save_run(document: Document, parent: QWidget) -> None:
     """From then on, each iteration goes into that file as soon as it is done."""
-    run = document.position.run
-    if not (path := _chosen(parent, "Save the run", f"Runs (*{SUFFIX})", Path(run.source.name).stem + SUFFIX)):
+    if not (path := _chosen(parent, "Save the run", f"Runs (*{SUFFIX})", _stem(document) + SUFFIX)):
         return
     try:
         check_replaceable(path)
-        displaced = document.keeper.save_as(path, run).displaced
+        displaced = document.keeper.save_as(path, document.position.run).displaced  # as it is by now
     except InputError as error:
         document.report(Notice(error.in_file(path), command="save"))
     except NotSaved as error:
@@ -37,21 +36,16 @@ def save_run(document: Document, parent: QWidget) -> None:
 
 
 def export_script(document: Document, parent: QWidget) -> None:
-    position = document.position
-    script = position.run.script(position.line[-1])
-    if not (
-        path := _chosen(
-            parent, "Export the steering script", _SCRIPTS, f"{Path(position.run.source.name).stem}-steering.toml"
-        )
-    ):
+    if not (path := _chosen(parent, "Export the steering script", _SCRIPTS, f"{_stem(document)}-steering.toml")):
         return
+    position = document.position
     try:
-        path.write_text(script_text(script), encoding="utf-8")
+        path.write_text(script_text(position.run.script(position.line[-1])), encoding="utf-8")
     except OSError as error:
         document.report(Notice(f"{path}: cannot be written: {error.strerror}."))
     else:
-        branch = position.run.branches[position.branch]
-        document.report(Notice(f"The steering of {branch} is in {path}; optimize --script replays it.", good=True))
+        text = f"The steering of {position.run.branches[position.branch]} is in {path}; optimize --script replays it."
+        document.report(Notice(text + (" Changes that still wait are not in it." if position.draft else ""), good=True))
 
 
 def follow_script(document: Document, parent: QWidget) -> None:
@@ -60,6 +54,10 @@ def follow_script(document: Document, parent: QWidget) -> None:
             document.follow(read_script(path))
         except InputError as error:
             document.report(Notice(error.in_file(path)))
+
+
+def _stem(document: Document) -> str:
+    return Path(document.position.run.source.name).stem
 
 
 def _chosen(parent: QWidget, title: str, kinds: str, suggestion: str = "") -> Path | None:

@@ -15,12 +15,19 @@ class Position:
     head: Node | None = None  # the next step starts here
     shown: Node | None = None
     branch: int = 0  # whose line the plots draw
-    changes: tuple[Intervention, ...] = ()  # made at the head, and not yet stepped with
+    waiting: Mapping[int, tuple[Intervention, ...]] = field(
+        default_factory=dict
+    )  # changes not yet stepped with, by node
     script: Mapping[int, Intervention] = field(default_factory=dict)  # what is to be done at the head and after it
 
     @classmethod
     def newest(cls, run: Run) -> "Position":
         return cls(run).headed(run.nodes[-1]) if run.nodes else cls(run, script=run.source.script)
+
+    @property
+    def changes(self) -> tuple[Intervention, ...]:
+        """Those at the head. Before there is one, they wait for the root."""
+        return self.waiting.get(self.head.id if self.head else 0, ())
 
     @cached_property
     def draft(self) -> Intervention:
@@ -45,19 +52,25 @@ class Position:
         return replace(self, shown=node, branch=self.branch if any(node is it for it in self.line) else node.branch)
 
     def headed(self, node: Node) -> "Position":
-        return self.showing(node) if node is self.head else Position(self.run, node, script=node.script).showing(node)
+        return self.showing(node) if node is self.head else replace(self, head=node, script=node.script).showing(node)
 
     def changed(self, change: Intervention) -> "Position":
         """A change is made at the iteration that is shown."""
         position = self.headed(self.shown) if self.shown else self
-        return replace(position, changes=(*position.changes, change))
+        return position.with_changes((*position.changes, change))
+
+    def with_changes(self, changes: tuple[Intervention, ...]) -> "Position":
+        waiting = {**self.waiting, (self.head.id if self.head else 0): changes}
+        return replace(self, waiting={id: them for id, them in waiting.items() if them})
 
     def undone(self) -> "Position":
         """Without the last change or, if there is none, without the script."""
-        return replace(self, changes=self.changes[:-1]) if self.changes else replace(self, script={})
+        return self.with_changes(self.changes[:-1]) if self.changes else replace(self, script={})
 
     def grown(self, state: State, seconds: float) -> "Position":
         run = self.run.grown(self.head, state, seconds, self.draft, self.script)
         node = run.nodes[-1]
-        grown = Position(run, node, node, node.branch, () if self.head else self.changes, node.script)
+        grown = Position(
+            run, node, node, node.branch, (self.with_changes(()) if self.head else self).waiting, node.script
+        )
         return grown if self.at_head else replace(grown, shown=self.shown, branch=self.branch)

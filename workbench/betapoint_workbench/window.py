@@ -5,7 +5,17 @@ from pathlib import Path
 import qtawesome
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
-from PySide6.QtWidgets import QApplication, QLabel, QMainWindow, QMenu, QMessageBox, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QLabel,
+    QLineEdit,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
 
 from betapoint import __version__
 from betapoint.model.errors import shorten
@@ -113,9 +123,17 @@ class MainWindow(QMainWindow):
         action.setShortcut(QKeySequence(command.keys))
         if command.tip:
             action.setToolTip(f"{command.tip} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
-        action.triggered.connect(lambda: command.act())
+        action.triggered.connect(lambda: self._perform(command))
         self._specs.append(command)
         return action
+
+    def _perform(self, command: Command) -> None:
+        """What has been typed counts first. If that is refused, the command does not go ahead without it."""
+        typing, notice = self.focusWidget(), self.document.notice
+        if isinstance(typing, QLineEdit) and typing.hasFocus():
+            self.page.setFocus()
+        if self.document.notice in (None, notice):
+            command.act()
 
     def _show_page(self) -> None:
         document, old = self.document, self.page

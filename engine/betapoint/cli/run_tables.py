@@ -8,7 +8,7 @@ from betapoint.opt.advice import Advice
 from betapoint.opt.state import State, Status
 from betapoint.problem.problem import Problem
 from betapoint.runs.script import Script, script_text
-from betapoint.runs.summary import comparisons, in_words
+from betapoint.runs.summary import comparisons, in_words, standing
 from betapoint.runs.tree import Node, Run
 from betapoint.wording import counted, number, reading
 
@@ -66,7 +66,14 @@ def show_history(problem: Problem, run: Run, chosen: Node | None, advice: Sequen
     show_table(
         ["<branch", "last id", "<status", "iterations", "cost", "lowest beta", "calls", "seconds"],
         (
-            [name, str(tip.id), tip.state.status, *_cells(tip.state)[:3], _cells(tip.state)[-1], f"{tip.seconds:.2f}"]
+            [
+                name,
+                str(tip.id),
+                standing(tip.state),
+                *_cells(tip.state)[:3],
+                _cells(tip.state)[-1],
+                f"{tip.seconds:.2f}",
+            ]
             for name, tip in tips
         ),
     )

@@ -14,9 +14,10 @@ from betapoint.problem.problem import Problem
 
 def chosen_design(problem: Problem, design: Floats, controls: Controls) -> Floats:
     """With the values that the engineer has set, and within bounds that may have changed."""
-    space, fixed = problem.design, [variable.fixed for variable in problem.project.design.values()]
+    space, variables = problem.design, problem.project.design
+    exempt = [variable.fixed and name not in controls.edits.bounds for name, variable in variables.items()]
     values = np.array([controls.design.get(name, value) for name, value in zip(space.names, design, strict=True)])
-    return np.where(fixed, values, np.clip(values, space.lower, space.upper))
+    return np.where(exempt, values, np.clip(values, space.lower, space.upper))
 
 
 def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
@@ -26,7 +27,7 @@ def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
     edited, moved = controls.edits != was.edits, not np.array_equal(design, last.design)
     if not (edited or moved) and (controls.modes, controls.held) == (was.modes, was.held):
         return replace(state, iterate=replace(last, controls=controls))
-    if edited and _layout(old) != _layout(new):
+    if edited and _layout(old, was) != _layout(new, controls):
         current, doubted = analysed(work, design, controls), True
     else:
         remodelled = (controls.edits.constants, controls.held) != (was.edits.constants, was.held)
@@ -44,6 +45,7 @@ def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
     return state
 
 
-def _layout(problem: Problem) -> tuple[object, ...]:
+def _layout(problem: Problem, controls: Controls) -> tuple[object, ...]:
     """What the rows and columns of a state stand for."""
-    return [(item.entry, item.name, len(item.sides)) for item in problem.items], problem.randomness.axes.tolist()
+    rows = [(item.entry, item.name, len(item.sides)) for item in problem.items]
+    return rows, problem.randomness.axes.tolist(), controls.edits.limit_states, controls.edits.constraints

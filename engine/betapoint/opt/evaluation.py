@@ -19,7 +19,6 @@ from betapoint.rel.form import EPSILON
 from betapoint.rel.refit import predict
 
 _FAR = 1.5  # an index this far above another, or above its target, decides nothing however rough its search
-_SHOWN_FIRST = 25  # of the limit states with the lowest predictions, so many are searched at the start
 _FIRST_ERROR = 0.5  # of an index that is predicted from the origin
 
 
@@ -55,7 +54,7 @@ def surveyed(work: Work, design: Floats, controls: Controls) -> Iterate | None:
     points = predict(instance, origin, *form.bearings(origin), np.full(len(origin), LOOSEST))
     tracks = Tracks.of(instance, points, LOOSEST)
     tracks = replace(tracks, indices=replace(tracks.indices, error=np.full(len(points), _FIRST_ERROR)))
-    pressing = tracks.due(controls) | (tracks.beta <= np.unique(tracks.lowest)[:_SHOWN_FIRST][-1])
+    pressing = tracks.due(controls)
     controls = controls.with_modes(dict.fromkeys(work.problem.limit_states.names, Mode.WATCHED))
     controls = controls.with_exact(tracks.names(pressing))
     tracks = tracks.searched(tracks.wanted(controls), work.epsilon, controls)

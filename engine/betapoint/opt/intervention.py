@@ -1,6 +1,6 @@
 """What an engineer does between two iterations, as data: it can be stored, shown, exported and done again."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
@@ -48,7 +48,10 @@ class Intervention:
     def then(self, later: "Intervention") -> "Intervention":
         """One intervention that does both."""
         first = replace(self, epsilon=None, reuse_points=None) if later.strategy else self
-        merged: dict[str, Any] = {"removed": first.removed + later.removed}
+        # Removals come before additions, so to remove what has only just been added is not to add it.
+        withdrawn = {*first.limit_states, *first.constraints}.intersection(later.removed)
+        first = first._without(withdrawn)
+        merged: dict[str, Any] = {"removed": first.removed + tuple(it for it in later.removed if it not in withdrawn)}
         for name in {it.name for it in fields(self)} - merged.keys():
             mine, theirs = getattr(first, name), getattr(later, name)
             merged[name] = {**mine, **theirs} if isinstance(mine, Mapping) else mine if theirs is None else theirs
@@ -74,6 +77,13 @@ class Intervention:
             design=self._design(edited),
         )
 
+    def _without(self, names: Collection[str]) -> "Intervention":
+        sections = ("limit_states", "constraints", "modes", "targets")
+        kept: dict[str, Any] = {
+            key: {name: it for name, it in getattr(self, key).items() if name not in names} for key in sections
+        }
+        return replace(self, **kept)
+
     def _edited(self, problem: Problem, edits: Edits) -> Edits:
         project = problem.project
         for name in self.values:
@@ -83,11 +93,7 @@ class Intervention:
             _known([name], project.design, "fixed" if on else "variable", "design variable")
         for name, on in self.deterministic.items():
             _known([name], project.random, "deterministic" if on else "stochastic", "random variable")
-        taken = {*project.limit_states, *project.constraints, *edits.limit_states, *edits.constraints}
-        for name in sorted(taken & {*self.limit_states, *self.constraints}):
-            raise InputError(
-                "limit_states" if name in self.limit_states else "constraints", f"'{name}' is already taken"
-            )
+        edits = self._requirements(problem, edits)
         freed = {name for name, on in self.deterministic.items() if not on and project.random[name].deterministic}
         edits = replace(
             edits,
@@ -95,17 +101,34 @@ class Intervention:
             fixed={**edits.fixed, **self.fixed},
             bounds={**edits.bounds, **self.bounds},
             stochastic=edits.stochastic | freed,
-            limit_states={**edits.limit_states, **self.limit_states},
-            constraints={**edits.constraints, **self.constraints},
         )
-        edited = problem.edited(edits)
+        items = problem.edited(replace(edits, removed=frozenset())).limit_states.items if self.targets else ()
         targets = {
             item.name: target
-            for name, target in self.targets.items()
-            for item in named(edited.limit_states.items, [name], "targets", "limit state")
+            for name, target in sorted(self.targets.items(), key=lambda pair: len(pair[0]))
+            for item in named(items, [name], "targets", "limit state")
         }
-        removed = {item.name for item in named(edited.items, self.removed, "remove", "limit state or constraint")}
-        return replace(edits, targets={**edits.targets, **targets}, removed=edits.removed | removed)
+        return replace(edits, targets={**edits.targets, **targets})
+
+    def _requirements(self, problem: Problem, edits: Edits) -> Edits:
+        """A name that has been removed, if only now, is free for another entry of its section."""
+        if not (self.removed or self.limit_states or self.constraints):
+            return edits
+        items = problem.edited(replace(edits, removed=frozenset())).items
+        removed = edits.removed | {it.name for it in named(items, self.removed, "remove", "limit state or constraint")}
+        replaced = [item for item in items if item.key in self.limit_states or item.key in self.constraints]
+        for item in replaced:
+            if item.name not in removed or item.key not in getattr(self, item.section):
+                section = "limit_states" if item.key in self.limit_states else "constraints"
+                raise InputError(section, f"'{item.key}' is already taken")
+        gone = {item.name for item in replaced}
+        return replace(
+            edits,
+            limit_states={**edits.limit_states, **self.limit_states},
+            constraints={**edits.constraints, **self.constraints},
+            targets={name: target for name, target in edits.targets.items() if name not in gone},
+            removed=removed - gone,
+        )
 
     def _modes(self, problem: Problem, edits: Edits) -> dict[str, Mode | None]:
         """By reported names. One member's own mode wins over its group's."""
@@ -129,8 +152,8 @@ class Intervention:
                 raise InputError("variable", f"{name} has no bounds; give it some")
         if (self.fixed or self.bounds or self.values) and not space.free.any():
             raise InputError("fixed", "at least one design variable must stay free")
-        for name, lower, upper, free in zip(space.names, space.lower, space.upper, space.free, strict=True):
-            if free and not lower <= self.values.get(name, lower) <= upper:
+        for name, lower, upper in zip(space.names, space.lower, space.upper, strict=True):
+            if edited.project.design[name].bounds and not lower <= self.values.get(name, lower) <= upper:
                 raise InputError(f"set.{name}", f"{self.values[name]:g} lies outside the bounds [{lower:g}, {upper:g}]")
         return {name: value for name, value in self.values.items() if name in space.names}
 

@@ -16,6 +16,7 @@ from betapoint.rel.refit import predict
 
 NEAR = 0.2  # a watched index comes back when it may be within this of its target
 _EXPIRY = 0.7  # or, if it is a strategy that watches it, when the design has moved this far: a size has doubled
+_PROMINENT, _VAGUE = 25, 0.4  # the lowest so many are searched when their prediction may be off by this
 _ERROR_GROWTH = 0.1  # of a prediction, for each unit by which the design's move could change the index
 
 
@@ -71,6 +72,11 @@ class Tracks:
         beyond = points.answered & ~points.found & (points.sign > 0)
         return (sloped | beyond) & self.indices.valid & ~self.instance.certain[points.which]
 
+    @cached_property
+    def _vague(self) -> Mask:
+        """Predictions that may be far off, of the limit states that an engineer looks at first."""
+        return (self.indices.error > _VAGUE) & (self.beta <= np.unique(self.lowest)[:_PROMINENT].max(initial=-np.inf))
+
     def names(self, rows: Mask) -> list[str]:
         return self.instance.problem.limit_states.owners(self.points.which[rows])
 
@@ -83,7 +89,7 @@ class Tracks:
         indices, chosen, floor = self.indices, self._chosen(controls), self.target + NEAR
         estimate = indices.estimate(self.instance.design)
         plainly = estimate - 0.5 * np.maximum(0, indices.value - estimate) < floor
-        warily = (indices.least(self.instance.design) < floor) | self._expired
+        warily = (indices.least(self.instance.design) < floor) | self._expired | self._vague
         return np.where(chosen, plainly, warily) | (indices.valid & ~self.estimable)
 
     def wanted(self, controls: Controls) -> Mask:

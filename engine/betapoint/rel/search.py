@@ -15,6 +15,7 @@ from betapoint.rel.limit_states import DesignPoints, Linearisation, Outcome, Sur
 
 _MAX_EVALUATIONS = 80
 _FIRST_REACH = 5.0  # under a heavy-tailed load a full first step overshoots several times
+_GLANCE = 0.5
 _SHORTEST_STEP = 1e-8
 _HESSIAN_FLOATS = 10_000_000  # searches run in groups whose Hessians fit in this
 
@@ -207,6 +208,8 @@ def _judge(live: _Searches, here: Linearisation, plan: _Plan) -> tuple[Ints, Flo
     gain, margin = live.horizon + live.sign * along, live.sign * plan.distance
     spent = (gain < 0.1 * margin) | ((gain < margin) & (across <= epsilon))
     beyond = np.where(plan.flat, at_horizon, spent & (at_horizon | live.rebuffed))
+    # An ε as loose as this asks only whether the surface is near, and a plane that far out, seen from far out, says no.
+    beyond |= (epsilon >= _GLANCE) & (gain < 0.7 * margin) & (norm(here.u) > 0.7 * live.horizon)
     beyond &= np.isinf(live.crossing).all(axis=1) & ~np.isnan(here.g)
 
     outcome = np.where(stationary, np.where(facing, Outcome.FOUND, Outcome.FAILED), -1)

@@ -86,7 +86,7 @@ class AdvicePanel(Panel):
         ended = self._node and self._node.state.status != Status.RUNNING
         self._none.setVisible(not self._advice)
         self._none.setText(
-            "The run has ended. Change anything to go on, or pick an earlier iteration and try another way."
+            "The run ended here. Change anything to go on, or pick an earlier iteration and try another way."
             if ended
             else "Nothing to suggest here. Advice appears as trends show."
         )

@@ -13,13 +13,18 @@ from betapoint_workbench.widgets.banner import Headline
 
 
 def headline(document: Document) -> Headline:
+    """A notice comes first, but never hides how a run has ended."""
+    run, notice = _of_the_run(document), document.notice
+    if notice is None:
+        return run
+    commands = tuple(filter(None, (notice.command, notice.details and "details", "dismiss")))
+    if run.tone == "bad" or (run.tone == "good" and notice.good):
+        return Headline(f"{notice.text} {run.text}", run.tone, run.commands + commands)
+    return Headline(notice.text, "plain" if notice.good else "bad", commands)
+
+
+def _of_the_run(document: Document) -> Headline:
     opened, shown, pilot = document.opened, document.shown, document.pilot
-    if notice := document.notice:
-        return Headline(
-            notice.text,
-            "good" if notice.good else "bad",
-            tuple(filter(None, (notice.command, notice.details and "details", "dismiss"))),
-        )
     if opened is None:
         return Headline("")
     effort = f" {pilot.progress.values + pilot.progress.verification:,} evaluations so far." if pilot.progress else ""
@@ -46,7 +51,10 @@ def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
         onward = "in a new branch" if position.will_branch else "with that"
         return Headline(f"Next: {in_words(position.draft)}.{outcome} Run or Step goes on {onward}.", commands=("undo",))
     if state.check and state.status == Status.RUNNING and (missed := shown.assessment.unmet):
-        return Headline(f"The final check of iteration {state.number} missed {listed(missed)}.", "bad", ("repair",))
+        text = f"The final check of iteration {state.number} missed {listed(missed)}."
+        if document.look and not state.check.by_hand:
+            return Headline(f"{text} The optimiser has yet to get there.", "bad")
+        return Headline(text, "bad", ("repair",))
     if document.look:
         return Headline(
             f"Iteration {state.number} passes the final check, and is not yet shown to be optimal. {cost}"
@@ -54,7 +62,13 @@ def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
             else f"The start passes the final check. {cost}"
         )
     if not position.at_head:
-        return Headline(f"Looking back at iteration {state.number}. {standing}", commands=("restart",))
+        head = position.head.state.number if position.head and document.can_go_on else None
+        onward = (
+            ""
+            if head is None
+            else f" Run goes on from iteration {head}{', where changes wait' if position.draft else ''}."
+        )
+        return Headline(f"Looking back at iteration {state.number}. {standing}{onward}", commands=("restart",))
     if position.will_branch:
         return Headline(
             f"Restarting from iteration {state.number}. Change what you like; Run or Step makes a new branch."

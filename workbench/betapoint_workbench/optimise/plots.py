@@ -21,9 +21,8 @@ from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, span_of
 from betapoint_workbench.widgets.panel import Page, Panel
 
-_MOST_LEVELS = 4
+_MOST_LEVELS = 3
 _MOST_NAMED = 10
-_MOST_FLAGS = 30  # with more, only those of the engineer's own choices and of the selection are drawn
 _ALIKE = 30  # variables share an axis in their own units if their bounds are within this factor
 _FLAGS = {Mode.LINEAR: "L", Mode.WATCHED: "C"}
 _ONE = np.zeros(1, dtype=np.intp)
@@ -143,7 +142,7 @@ class GradedPanel(Panel):
             np.array([grading.grade(shown.results[key]) if shown else 0 for key in keys], dtype=np.intp),
             bases == Basis.ESTIMATE,
             bases[trail.shown] != Basis.EXACT if shown else None,
-            self._flags(trail, lit),
+            self._flags(trail),
         )
         self.plot.display(
             curves, (min(low, high - 0.1 * headroom) - 0.08 * (high - low), high), trail.shown, lit, overlays
@@ -153,19 +152,18 @@ class GradedPanel(Panel):
         results = [snapshot.results.get(key) for key in self._keys]
         return np.array([list(map(_height, results)), [it.basis if it else Basis.NONE for it in results]], dtype=float)
 
-    def _flags(self, trail: _Trail, lit: list[int]) -> list[tuple[int, int, str]]:
+    def _flags(self, trail: _Trail) -> list[tuple[int, int, str]]:
         """At the last iteration before each change of mode, and where a change is waiting."""
         curves, position = {key.name: curve for curve, key in enumerate(self._keys)}, self._document.position
         steps = list(enumerate(pairwise(each.state.controls for each in trail.snapshots)))
         if position.shown and position.at_head:
             steps.append((position.shown.state.number, (position.shown.state.controls, self._document.controls)))
-        flags = {
-            (iteration, curves[name], _FLAGS[mode]): name in after.pinned or curves[name] in lit
+        return [
+            (iteration, curves[name], _FLAGS[mode])
             for iteration, (before, after) in steps
             for name, mode in after.modes.items()
             if mode in _FLAGS and name in curves and before.mode(name) != mode
-        }
-        return [flag for flag, wanted in flags.items() if wanted or len(flags) <= _MOST_FLAGS]
+        ]
 
     def _describe(self, curve: int, iteration: int) -> str:
         result = self._trail[iteration].results.get(self._keys[curve])

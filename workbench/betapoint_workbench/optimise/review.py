@@ -7,9 +7,8 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel
 
 from betapoint.model.errors import InputError, listed
-from betapoint.opt.state import Status
 from betapoint.problem.results import Reliability
-from betapoint.runs.summary import Comparison, comparisons, in_words
+from betapoint.runs.summary import Comparison, comparisons, in_words, standing
 from betapoint.runs.tree import Node
 from betapoint.wording import number
 from betapoint_workbench.document import Document
@@ -19,6 +18,8 @@ from betapoint_workbench.widgets.cells import Tick
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.table import Column, Table
+
+_STATUS_HELP = "How it ended. An edited branch has changed the problem itself; point at it to see how."
 
 
 class CheckPage(Page):
@@ -116,7 +117,7 @@ class BranchesPage(Page):
                 lambda row: document.position.run.branches[row],
                 edit=self._rename,
             ),
-            Column("status", "How it ended.", "converged", lambda row: self._status(self._tips[row])),
+            Column("status", _STATUS_HELP, "converged, edited", lambda row: standing(self._tips[row].state)),
             figure("steps", "steps", lambda tip: tip.state.number, lambda tip: str(tip.state.number)),
             figure(
                 opened.cost_name,
@@ -131,7 +132,7 @@ class BranchesPage(Page):
                 lambda tip: grading.reading(it) if (it := lowest(tip)) else "-",
             ),
             figure("calls", "00,000", lambda tip: tip.state.calls.values, lambda tip: f"{tip.state.calls.values:,}"),
-            figure("seconds", "seconds", lambda tip: tip.seconds, lambda tip: f"{tip.seconds:.2f}"),
+            figure("time, s", "time, s", lambda tip: tip.seconds, lambda tip: f"{tip.seconds:.2f}"),
         ]
         self.table = Table("Branches", columns, self._describe, "Waiting for the analysis.")
         self.table.setSelectionMode(Table.SelectionMode.SingleSelection)
@@ -142,10 +143,6 @@ class BranchesPage(Page):
         run = self._document.position.run
         self._tips = [run.tip(branch) for branch in range(len(run.branches))]
         self.table.display(len(self._tips), [self._document.position.branch] if self._tips else [])
-
-    @staticmethod
-    def _status(tip: Node) -> str:
-        return "open" if tip.state.status == Status.RUNNING else tip.state.status
 
     def _overlaid(self, row: int) -> Tick:
         return Tick(row in self._document.overlays, theme.current().of_series(row))

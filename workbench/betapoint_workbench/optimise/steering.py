@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError, listed
 from betapoint.model.reading import parse_toml
+from betapoint.model.symbols import Symbols
 from betapoint.opt.breakpoints import Breakpoints
 from betapoint.opt.controls import Mode
 from betapoint.opt.intervention import Intervention
@@ -90,11 +91,18 @@ def ask_variables(document: Document, parent: QWidget) -> None:
     form.ask(apply)
 
 
+def constants(document: Document) -> dict[str, float]:
+    project = document.steered.project
+    symbols = Symbols(project)
+    return {name: symbols.constant(value, name) for name, value in project.constants.items()}
+
+
 def ask_constant(document: Document, parent: QWidget) -> None:
-    names, form = list(document.problem.project.constants), Form(parent, "Change a constant")
-    name = form.choice("&Constant", names, names[0], "One of the project's constants.")
+    names = {f"{name} = {value:.9g}": name for name, value in constants(document).items()}
+    form = Form(parent, "Change a constant")
+    chosen = form.choice("&Constant", list(names), "", "One of the project's constants.")
     value = form.number("New &value", None, "It holds from this iteration on.")
-    form.ask(lambda: document.steer(Intervention(values={name(): value() or 0.0})))
+    form.ask(lambda: document.steer(Intervention(values={names[chosen()]: value() or 0.0})))
 
 
 def ask_requirement(document: Document, parent: QWidget) -> None:

@@ -109,8 +109,11 @@ class Lanes(QWidget):
                 painter.drawText(QRectF(9, branch * _LANE + 1, _LEFT, _LANE), Qt.AlignmentFlag.AlignVCenter, name)
             for node in run.nodes[1:]:
                 self._edge(painter, node, run.nodes[node.parent or 0], pitch)
-            if (head := position.head) and (position.will_branch or position.draft):
-                centre = self._place(head.state.number, head.branch, pitch)
+            ringed = [node for node in run.nodes if node.id in position.waiting]
+            for node in ringed + (
+                [position.head] if position.head and (position.will_branch or position.draft) else []
+            ):
+                centre = self._place(node.state.number, node.branch, pitch)
                 painter.setPen(QPen(colours.text, 1.2, Qt.PenStyle.DotLine))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawEllipse(centre, _RADIUS + 2.5, _RADIUS + 2.5)

@@ -75,6 +75,7 @@ class RunToolBar(QToolBar):
     def _set_epsilon(self) -> None:
         if self.epsilon.isModified():
             self.epsilon.setModified(False)
+            self.epsilon.clearFocus()  # or it would keep Ctrl+Z to itself
             try:
                 set_settings(self._document, {"epsilon": typed_number(self.epsilon.text(), "epsilon")})
             except InputError as error:

@@ -7,7 +7,6 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from betapoint.model.errors import InputError
-from betapoint.model.symbols import Symbols
 from betapoint.opt.intervention import Intervention
 from betapoint.wording import number
 from betapoint_workbench.document import Document
@@ -200,7 +199,5 @@ class ConstantsPage(TablePage):
         self.table.chosen.connect(lambda rows: setattr(self, "selected", rows))
 
     def refresh(self) -> None:
-        project = self._document.steered.project
-        symbols = Symbols(project)
-        self._values = [symbols.constant(value, name) for name, value in project.constants.items()]
+        self._values = list(steering.constants(self._document).values())
         self.table.display(len(self._names), self.selected)

@@ -99,12 +99,15 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         return self.curves.values
 
     def set_levels(self, levels: Sequence[tuple[float, str]]) -> None:
+        """Their labels stand side by side, since the lines may be close together."""
+        if list(levels) == list(self._levels):
+            return
         colour = theme.current().text
-        for level in self._levels.keys() - set(levels):
-            self.getPlotItem().removeItem(self._levels.pop(level))
-        for value, text in set(levels) - self._levels.keys():
-            self._levels[value, text] = line = self._add(pg.InfiniteLine(value, 0, pg.mkPen(colour, dash=[5, 4])))
-            label = pg.InfLineLabel(line, text, position=0.99, anchors=[(1, 0), (1, 0)], color=colour)
+        for line in self._levels.values():
+            self.getPlotItem().removeItem(line)
+        self._levels = {it: self._add(pg.InfiniteLine(it[0], 0, pg.mkPen(colour, dash=[5, 4]))) for it in levels}
+        for rank, ((_, text), line) in enumerate(self._levels.items()):
+            label = pg.InfLineLabel(line, text, position=0.99 - 0.3 * rank, anchors=[(1, 0), (1, 0)], color=colour)
             label.setFont(theme.scaled_font(self.font(), 0.9))
 
     def display(

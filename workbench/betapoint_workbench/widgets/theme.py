@@ -78,6 +78,8 @@ def apply(dark: bool) -> None:
     QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
     QToolTip.setPalette(palette)
+    palette.setColor(role.Base, colours.faint if dark else colours.base)  # or an empty box is lost in the dark
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
 
 
 def slim(bar: QScrollBar) -> None:
