@@ -13,6 +13,7 @@ from betapoint.problem import analysis
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
 from betapoint.process import tune_process
+from betapoint.runs.script import ScriptError
 from betapoint.runs.storage import is_database
 
 
@@ -20,7 +21,12 @@ def execute(path: Path, options: Namespace) -> int:
     tune_process()
     on_runs = {"optimize": optimising.optimize, "resume": optimising.resume, "history": optimising.history}
     if options.command in on_runs:
-        return on_runs[options.command](path, options)
+        try:
+            return on_runs[options.command](path, options)
+        except ScriptError as error:
+            if options.script:
+                raise InputError(error.entry, error.cause, options.script) from None
+            raise InputError(f"its script, {error.entry}", f"{error.cause}; --script gives another") from None
     if is_database(path):
         raise InputError("", "is a run file, not a project; `history` lists it")
     project = read_project(path)

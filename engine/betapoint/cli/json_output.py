@@ -87,7 +87,8 @@ def _iteration(problem: Problem, run: Run, node: Node) -> Json:
         "mode": {result.name: state.controls.mode(result.name) for result in assessment.results},
         "held": sorted(state.controls.held),
         "final_check": _final_check(state),
-        "epsilon": state.iterate.epsilon,
+        "epsilon": state.epsilon,
+        "returned": state.returned,
         "calls": asdict(state.calls),
         "seconds": node.seconds,
     }

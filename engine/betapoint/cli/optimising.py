@@ -10,7 +10,7 @@ from pathlib import Path
 from betapoint.cli import json_output, run_tables
 from betapoint.cli.progress import Progress
 from betapoint.cli.settings import settings
-from betapoint.model.errors import InputError, blaming
+from betapoint.model.errors import InputError, blaming, listed
 from betapoint.model.reading import read_text
 from betapoint.opt.advice import advise
 from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
@@ -38,8 +38,7 @@ def optimize(path: Path, options: Namespace) -> int:
     problem = Problem(source.project)
     check_optimisable(problem)
     analysis.check(problem)
-    with blaming(options.script):
-        script.check(problem, source.controls(problem))
+    script.check(problem, source.controls(problem))
     with blaming(options.out):
         if options.out:
             check_replaceable(options.out)
@@ -58,8 +57,14 @@ def resume(path: Path, options: Namespace) -> int:
             replace(script.at.get(number, Intervention()), strategy=None)
         )
         script = replace(script, at={**script.at, number: switch})
-    with blaming(options.script):
-        script.check(problem, controls, number)
+    script.check(problem, controls, number)
+    done = run.script(node) if node else Script(run.source.start)
+    passed = ["[start]"] if done.start.then(script.start) != done.start else []
+    passed += [
+        f"iteration {each}" for each in sorted(script.at) if each < number and script.at[each] != done.at.get(each)
+    ]
+    if passed:
+        _warn(f"{options.script}: the run is at iteration {number}, so what it says of {listed(passed)} is left out.")
     return _go(problem, run, node, script, Recorder(path, run), options)
 
 

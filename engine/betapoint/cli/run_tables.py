@@ -28,6 +28,8 @@ def show_iteration(node: Node) -> None:
     if node.intervention:
         print(f"  steering: {in_words(node.intervention)}")
     _line(_cells(state))
+    if back := [name for name in state.returned if name in state.controls.pinned]:
+        print(f"  came back from being watched: {listed(back)}")
     if state.check and state.status == Status.RUNNING and (missed := state.assessment.unmet):
         print(f"  the final check missed {listed(missed)}; the run goes on with everything brought back")
 
@@ -93,7 +95,7 @@ def _cells(state: State) -> list[str]:
     assessment, controls = state.assessment, state.controls
     lowest = reading(assessment.lowest) if assessment.lowest else "-"
     counts = str(len(assessment.unmet)), str(len(controls.modes) + len(controls.held))
-    epsilon = number(state.iterate.epsilon, 2)
+    epsilon = number(state.epsilon, 2)
     return [str(state.number), number(assessment.cost, 7), lowest, *counts, epsilon, f"{state.calls.values:,}"]
 
 

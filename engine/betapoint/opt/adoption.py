@@ -8,6 +8,7 @@ from betapoint.arrays import Floats
 from betapoint.opt import sqp
 from betapoint.opt.controls import Controls
 from betapoint.opt.evaluation import Work, analysed, followed
+from betapoint.opt.record import Record
 from betapoint.opt.state import State
 from betapoint.problem.problem import Problem
 
@@ -25,6 +26,8 @@ def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
     new, last, was = work.problem, state.iterate, state.controls
     design, controls = chosen_design(new, last.design, controls), replace(controls, design={})
     edited, moved = controls.edits != was.edits, not np.array_equal(design, last.design)
+    if edited or moved or (controls.held, controls.pinned, controls.epsilon) != (was.held, was.pinned, was.epsilon):
+        state = replace(state, record=Record())  # earlier designs are no measure
     if not (edited or moved) and (controls.modes, controls.held) == (was.modes, was.held):
         return replace(state, iterate=replace(last, controls=controls))
     if edited and _layout(old, was) != _layout(new, controls):

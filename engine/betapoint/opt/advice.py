@@ -43,7 +43,9 @@ def advise(problem: Problem, states: Sequence[State]) -> list[Advice]:
         return [*adviser.conflict(), *adviser.failure(), *adviser.release()]
     warnings = adviser.failure, adviser.cycling, adviser.early_estimates, adviser.jump, adviser.loose_epsilon
     savings = adviser.watch, adviser.linearise, adviser.fix, adviser.hold
-    return [advice for topic in (*warnings, *savings) for advice in topic()]
+    # What a final check has undone would only be undone again.
+    topics = warnings if any(state.check and state.status == Status.RUNNING for state in states) else warnings + savings
+    return [advice for topic in topics for advice in topic()]
 
 
 def repair(checked: State) -> Intervention:
@@ -109,7 +111,7 @@ class _Adviser:
 
     def cycling(self) -> Iterator[Advice]:
         """Four steps that undo one another, and do not shrink."""
-        if len(self._states) < 5:
+        if len(self._states) < 5 or any(state.check for state in self._states[-5:]):
             return
         steps = np.diff([self._coordinates.of(state.iterate.design) for state in self._states[-5:]], axis=0)
         lengths = norm(steps)
@@ -163,19 +165,20 @@ class _Adviser:
             yield Advice(text, "Fix", Intervention(fixed=dict.fromkeys(names, True)))
 
     def hold(self) -> Iterator[Advice]:
-        """Madsen's omission factor, 1/√(1 − α²), holds for a variable that is independent of the others."""
+        """Madsen's omission factor, 1/√(1 − Σα²), holds for variables that are independent of the others."""
         alphas = np.array([result.alpha for result in self._pressing if result.alpha is not None])
-        if not len(alphas) or self._state.number == 0 or self._state.check:
+        if not len(alphas) or self._state.number == 0 or self._controls.held:
             return
         project, randomness = self._problem.project, self._problem.randomness
-        barred = {name for pair in project.correlations for name in (pair.first, pair.second)} | self._controls.held
-        largest = np.abs(alphas).max(axis=0)
-        for axis in sorted(randomness.axes, key=largest.__getitem__):
-            if (name := randomness.names[axis]) not in barred and largest[axis] < _SMALL_ALPHA:
-                factor = 1 / np.sqrt(1 - largest[axis] ** 2)
-                text = f"{name} matters little (|α| ≤ {largest[axis]:.2f}, omission factor {factor:.3f})."
-                remedy = Intervention(deterministic={name: True})
-                yield Advice(f"{text} It can be deterministic until the final check.", "Hold", remedy)
+        correlated = {name for pair in project.correlations for name in (pair.first, pair.second)}
+        axes = [axis for axis in randomness.axes if randomness.names[axis] not in correlated]
+        axes.sort(key=lambda axis: np.abs(alphas[:, axis]).max())
+        omitted = np.cumsum(alphas[:, axes] ** 2, axis=1).max(axis=0)
+        if count := int((omitted < _SMALL_ALPHA**2).sum()):
+            names, share = [randomness.names[axis] for axis in axes[:count]], omitted[count - 1]
+            figures = f"|α| ≤ {np.sqrt(share):.2f}, omission factor {1 / np.sqrt(1 - share):.3f}"
+            text = f"{_are(names)} of little weight ({figures}), and can be deterministic until the final check."
+            yield Advice(text, "Hold", Intervention(deterministic=dict.fromkeys(names, True)))
 
     @cached_property
     def _pressing(self) -> list[Reliability]:
@@ -186,9 +189,7 @@ class _Adviser:
         ]
 
     def _named(self, which: Mask, mode: Mode) -> list[str]:
-        """Those that would be in that mode in the next step, except what a check has just brought back."""
-        if self._state.check:
-            return []
+        """Those that would be in that mode in the next step."""
         return [
             name
             for name, on in zip(self._outlook.names, which, strict=True)

@@ -58,6 +58,7 @@ def move(work: Work, state: State, *, restoring: bool = False) -> State | None:
         penalty=plan.penalty,
         move_limit=min(limit, max(2 * fraction * length, limit / 4)) if fraction < 1 else max(limit, 2 * length),
         doubted=False,
+        record=state.record.after_step(length, trial.cost, trial.violation),
     )
     # A design point that spoilt a longer step may be here too. Unknown, it is a cliff that the run would creep up to.
     return doubted(work, moved) if jumped else moved

@@ -74,7 +74,7 @@ class Intervention:
             pinned=frozenset(name for name in controls.pinned | modes.keys() if modes.get(name, True)),
             held=self._held(edited, controls.held),
             edits=edits,
-            design=self._design(edited),
+            design=self._design(problem.edited(controls.edits), edited, edits.fixed),
         )
 
     def _without(self, names: Collection[str]) -> "Intervention":
@@ -145,7 +145,7 @@ class Intervention:
         scattered = {edited.randomness.names[axis] for axis in edited.randomness.axes}
         return frozenset(name for name in scattered if self.deterministic.get(name, name in held))
 
-    def _design(self, edited: Problem) -> dict[str, float]:
+    def _design(self, before: Problem, edited: Problem, by_hand: Collection[str]) -> dict[str, float]:
         space = edited.design
         for name, on in self.fixed.items():
             if not on and edited.project.design[name].bounds is None:
@@ -155,7 +155,14 @@ class Intervention:
         for name, lower, upper in zip(space.names, space.lower, space.upper, strict=True):
             if edited.project.design[name].bounds and not lower <= self.values.get(name, lower) <= upper:
                 raise InputError(f"set.{name}", f"{self.values[name]:g} lies outside the bounds [{lower:g}, {upper:g}]")
-        return {name: value for name, value in self.values.items() if name in space.names}
+        # A variable that the file fixes at a formula of constants follows them.
+        following = (space.start != before.design.start) & ~space.free
+        values = {
+            name: float(start)
+            for name, start, on in zip(space.names, space.start, following, strict=True)
+            if on and name not in by_hand
+        }
+        return values | {name: value for name, value in self.values.items() if name in space.names}
 
 
 def _known(names: Iterable[str], section: Mapping[str, object], entry: str, kind: str) -> None:

@@ -16,7 +16,7 @@ FEASIBLE = 1e-5  # relative; a tenth of what the final check allows a constraint
 
 
 def move_limit(state: State) -> float:
-    return min(state.move_limit, state.controls.move_limit)
+    return min(state.move_limit, state.controls.move_limit * state.record.caution)
 
 
 def linear_model(coordinates: Coordinates, at: Iterate, move_limit: float, unit: Floats | None = None) -> LinearModel:

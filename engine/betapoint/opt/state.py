@@ -1,12 +1,13 @@
 """What an optimisation is between two steps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from betapoint.arrays import Floats
 from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.iterate import Iterate
+from betapoint.opt.record import Record
 from betapoint.problem.meter import Calls
 from betapoint.problem.results import Assessment
 
@@ -53,7 +54,9 @@ class State:
     trend: Floats  # the change in each limit state's index since the last iteration; NaN if unknown
     cost_scale: float  # at the start
     calls: Calls  # of the whole run so far
+    epsilon: float  # with which this iteration searched, before any final check
     doubted: bool  # every design point is of this design, converged and doubted
+    record: Record = field(default_factory=Record)
     check: Check | None = None  # if this iteration had a final check
     returned: tuple[str, ...] = ()  # the watched that came back in this iteration
     status: Status = Status.RUNNING

@@ -55,7 +55,9 @@ def start(problem: Problem, controls: Controls, watcher: Watcher | None = None) 
     first = survey or analysed(work, design, controls)
     hessian, limit = sqp.first_hessian(work.coordinates, first), sqp.FIRST_MOVE_LIMIT
     trend, scale = np.full(len(problem.limit_states.items), np.nan), float(np.trace(hessian))
-    state = State(0, first, hessian, 0.0, limit, limit, design, trend, scale, work.meter.calls, doubted=not survey)
+    state = State(
+        0, first, hessian, 0.0, limit, limit, design, trend, scale, work.meter.calls, first.epsilon, not survey
+    )
     return replace(_planned(work, state), next_move=limit) if problem.design.free.any() else state
 
 
@@ -66,6 +68,8 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
     work, new = _adopted(problem, state, controls, watcher)
     if np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
         new = _advance(work, new)
+    if new.record.noisy and (new.controls.epsilon or 0.0) > EPSILON:
+        new = replace(new, iterate=replace(new.iterate, controls=replace(new.controls, epsilon=None)))
     watched = (name for name, mode in controls.modes.items() if mode == Mode.WATCHED)
     modes = new.check.modes if new.check else new.controls.modes
     return replace(
@@ -74,6 +78,7 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
         trend=_trend(state.assessment, new.assessment),
         returned=tuple(name for name in watched if name not in modes),
         calls=work.meter.calls,
+        epsilon=work.epsilon,
     )
 
 
@@ -170,9 +175,11 @@ def _final_check(work: Work, state: State, believed: Assessment | None = None) -
     at = followed(work, at, at.design, controls) if state.doubted and not was.held else confirmed(work, at, controls)
     # An estimate that has had its turn does not get another by rule, or a run could go round for ever.
     spent = {*at.assessment.unmet, *(name for name, mode in was.modes.items() if mode == Mode.LINEAR)}
-    at = replace(at, controls=replace(controls, pinned=was.pinned | (spent & was.modes.keys())))
+    controls = replace(controls, pinned=was.pinned | (spent & was.modes.keys()))
     check = Check(believed or state.assessment, was.modes, was.held, bool(was.held or was.pinned & was.modes.keys()))
-    return replace(state, iterate=at, doubted=True, check=check)
+    return replace(
+        state, iterate=replace(at, controls=controls), doubted=True, check=check, record=state.record.after_check()
+    )
 
 
 def _concluded(state: State) -> State:

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from betapoint.model.branches import GREATEST, LEAST, MOST_BRANCHES, branches
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Response
-from betapoint.model.graph import Level
+from betapoint.model.graph import Level, Tape
 from betapoint.model.project import Criterion, DisplacementLimit, Margin, Relation, Requirement, StressLimit
 from betapoint.model.symbols import Symbols
 from betapoint.problem.structure import Structure
@@ -63,6 +63,8 @@ def expand(
             ways = [replace(way, equality=True) for way in ways]
         else:
             ways = [side for way in ways for side in _branched(way, symbols, keep_whole=section == "limit_states")]
+        if section == "constraints" and requirement.combination is None and not _loaded(ways, symbols):
+            named = named[:1]
         for name, member, node in _subjects(key, criterion, structure):
             for combination in named:
                 index = combinations.index(combination)
@@ -72,6 +74,12 @@ def expand(
                     raise InputError(entry, f"'{full}' is also a name of {items[full].entry}")
                 items[full] = Item(full, section, key, sides, target, member, node)
     return tuple(items.values())
+
+
+def _loaded(ways: list[Side], symbols: Symbols) -> bool:
+    """Whether any depends on which loads act."""
+    leaves = Tape(symbols.graph, [node for way in ways for node in (way.demand, way.capacity)]).leaves.values()
+    return any(isinstance(leaf, Response) and leaf.kind not in ("length", "volume", "mass") for leaf in leaves)
 
 
 def _branched(side: Side, symbols: Symbols, *, keep_whole: bool) -> list[Side]:

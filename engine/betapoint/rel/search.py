@@ -235,7 +235,9 @@ def _advance(
     closing &= growth + (plan.multiplier + distance + plan.distance) * (distance - plan.distance) < 0
     level = plan.outside & (trial.g == here.g)  # a bounded variable has reached its end, to rounding
     undefined = np.isnan(trial.g)
-    accepted = ((change <= 1e-4 * np.minimum(promised, 0)) | closing | level | plan.flat) & ~undefined
+    # Far from a surface that it has never met, a search must not trade g for |u|: the two merits would undo each other.
+    receding = (live.sign * plan.distance > 1) & (live.sign * (trial.g - here.g) > 0) & np.isinf(live.crossing[:, 0])
+    accepted = (((change <= 1e-4 * np.minimum(promised, 0)) & ~receding) | closing | level | plan.flat) & ~undefined
 
     # The minimum of the parabola through the merit's value, slope and new value.
     cut = np.maximum(np.fmin(0.5 * promised / (promised - change), 0.5), 0.1)

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from betapoint.opt.controls import Controls
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import State, Status
-from betapoint.opt.step import check_optimisable, start, step
+from betapoint.opt.step import check_adoptable, check_optimisable, start, step
 from betapoint.opt.strategies import propose
 from betapoint.problem.meter import Watcher
 from betapoint.problem.problem import Problem
+from betapoint.runs.script import at_iteration
 from betapoint.runs.tree import Node, Run
 
 
@@ -33,7 +34,11 @@ def drive(
         if node is None:
             state = start(problem, run.source.controls(problem), watcher)
         elif can_go_on(node.state, intervention):
-            state = step(problem, node.state, next_controls(problem, node.state, intervention), watcher)
+            with at_iteration(node.state.number):
+                controls = next_controls(problem, node.state, intervention)
+                if intervention.alters_results:
+                    check_adoptable(problem, node.state, controls)
+            state = step(problem, node.state, controls, watcher)
         else:
             return
         run = run.grown(node, state, time.perf_counter() - began, intervention, script)

@@ -1,6 +1,7 @@
 """Steering scripts: interventions by iteration, in TOML. docs/steering.md gives the keys."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -41,10 +42,20 @@ class Script:
     def check(self, problem: Problem, controls: Controls, first: int = 0) -> None:
         """Finds what is wrong with the interventions from an iteration on, before any work is done."""
         for number in sorted(number for number in self.at if number >= first):
-            try:
+            with at_iteration(number):
                 controls = self.at[number].applied(problem, controls)
-            except InputError as error:
-                raise InputError(f"at iteration {number}, {error.entry}", error.cause) from None
+
+
+class ScriptError(InputError):
+    """Bad input that an intervention has brought, and not the project."""
+
+
+@contextmanager
+def at_iteration(number: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise ScriptError(f"at iteration {number}, {error.entry}", error.cause) from None
 
 
 def read_script(path: Path) -> Script:

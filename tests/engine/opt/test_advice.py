@@ -1,9 +1,11 @@
 from dataclasses import replace
+from functools import reduce
 from math import sqrt
 
 from pytest import approx
 
 from betapoint.opt.advice import advise
+from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import Status
 from betapoint.opt.step import step
 from betapoint.runs.driver import next_controls
@@ -90,3 +92,15 @@ def test_at_the_optimum_it_offers_to_release_a_fixed_variable_that_costs_somethi
 
     assert by_action(problem, costly)["Release"].remedy.fixed == {"idle": False}
     assert not advise(problem, harmless)
+
+
+def test_following_all_advice_ends_at_the_optimum():
+    problem = case("truss-10-rbdo")
+    run = states(problem, "roi", most=0)
+
+    while (advice := advise(problem, run)) or run[-1].status == Status.RUNNING:
+        remedy = reduce(Intervention.then, (each.remedy for each in advice), Intervention())
+        run.append(step(problem, run[-1], next_controls(problem, run[-1], remedy)))
+        assert len(run) < 30
+
+    assert (run[-1].status, run[-1].iterate.cost) == (Status.CONVERGED, approx(3057.2, rel=1e-3))

@@ -253,3 +253,15 @@ def test_whatever_is_set_aside_a_converged_design_meets_every_target(strategy, d
     fresh = indices(bind(problem.project, **dict(zip(problem.design.names, final.iterate.design, strict=True))))
     assert final.status == Status.CONVERGED and all(each.met for each in fresh.values())
     assert final.iterate.cost == approx(5331.7, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "cost"), [("rbdo-three-constraints", 6.7257), ("rbdo-highly-nonlinear", -1.7247)])
+@pytest.mark.parametrize("strategy", ["std", "auto"])
+def test_an_epsilon_that_is_held_too_loose_does_not_keep_a_run_from_ending(name, cost, strategy):
+    final = states(case(name), strategy, at(0, "epsilon = 0.5"), most=40)[-1]
+    assert (final.status, final.iterate.cost) == (Status.CONVERGED, approx(cost, abs=2e-4))
+
+
+def test_a_variable_that_the_file_fixes_at_a_constant_follows_it():
+    problem = problem_of(PAIR.replace("start = 9,", 'start = "load", fixed = true,'))
+    assert optimum(problem, "auto", at(1, "set.load = 11")).iterate.design == approx([A + 1, 11], abs=1e-3)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.special import ndtr
 
 from betapoint.model.errors import InputError
 from betapoint.opt.controls import Controls
@@ -191,3 +192,19 @@ def test_a_run_without_an_index_never_converges():
 def test_an_objective_that_would_be_ignored_is_refused(key):
     with pytest.raises(InputError, match=f"objective.{key}"):
         optimum(plain("a", more=f"objective.{key} = 0.5"))
+
+
+def test_an_index_that_jumps_from_a_cliff_does_not_keep_the_run_cycling():
+    """A uniform P cannot pass 5 + √3, so above half of that `it` cannot fail, and just below it is far too weak."""
+    problem = problem_of(f"""
+        design = {{ a = {{ start = 7, bounds = [0.5, 10] }}, c = {{ start = 9, bounds = [0.5, 10] }} }}
+        random = {{ P = {{ distribution = "uniform", mean = 5, std = 1 }}, Q = {STANDARD} }}
+        objective.cost = "a + 2*c"
+        limit_states.it = {{ g = "c - P/2", beta = 3 }}
+        limit_states.other = {{ g = "a*c - 4 - Q", beta = 3 }}
+    """)
+    c = (5 + sqrt(3) * (1 - 2 * ndtr(-3))) / 2
+
+    final = states(problem, "roi", most=60)[-1]
+
+    assert (final.status, final.iterate.design) == (Status.CONVERGED, approx([7 / c, c], abs=1e-3))

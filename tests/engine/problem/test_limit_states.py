@@ -198,3 +198,20 @@ def test_a_normal_area_fails_before_it_vanishes_however_generous_the_limit():
         {TWO_BARS}
     """))["it"]  # fmt: skip
     assert result.beta == approx(10 - 0.01 / sqrt(2), abs=1e-3)
+
+
+@pytest.mark.parametrize("area", [3, 4, 6])
+def test_a_side_that_a_bounded_load_cannot_reach_does_not_spoil_the_other(area):
+    variables = f"""
+        random.fy = {{ distribution = "lognormal", mean = 30, cov = 0.08 }}
+        random.A = {{ distribution = "lognormal", mean = {area}, cov = 0.03 }}
+        random.G = {{ distribution = "gumbel", mean = 70, cov = 0.2 }}
+        random.W = {{ distribution = "uniform", mean = 0, std = 14 }}
+        derived.P = "G + W"
+        limit_states.both = {{ member = 1, limit = "fy" }}
+        limit_states.formula.g = "fy - P/sqrt(2)/A"
+    """
+
+    results = indices(problem_of(variables + TWO_BARS))
+
+    assert results["both"].beta == approx(results["formula"].beta, abs=1e-4)

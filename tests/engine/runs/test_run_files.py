@@ -245,3 +245,21 @@ def test_a_file_of_format_1_opens_whole_and_goes_on(tmp_path):
         assert {key: listed[key] for key in kept} == kept
     resumed = command("resume", run, "--from", 2, "--json").json
     assert (resumed["status"], resumed["cost"]) == ("converged", approx(216.712, abs=1e-2))
+
+
+def test_what_resume_leaves_out_of_a_script_is_said(run, script):
+    command("optimize", "short-column", "--script", script(STEERING), "--out", run)
+
+    same = command("resume", run, "--script", script(STEERING))
+    other = command("resume", run, "--script", script('start.strategy = "std"\n' + at(1, "set.b = 7")))
+
+    assert not same.err and "[start] and iteration 1 is left out" in other.err
+
+
+def test_a_change_that_makes_no_sense_at_its_design_is_laid_to_the_script(run, script):
+    path = script(at(1, 'constraints.root = "sqrt(b - 14) >= 0"'))
+
+    outcome = command("optimize", "short-column", "--script", path, "--out", run)
+
+    assert outcome.status == 2 and outcome.err.startswith(f"{path}: at iteration 1, constraints.root: is undefined")
+    assert len(iterations(run)) == 2 and command("resume", run, "--script", script("")).status == 0

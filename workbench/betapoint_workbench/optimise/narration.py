@@ -116,7 +116,7 @@ def status_line(document: Document) -> str:
         facts.append(f"{opened.cost_name} {number(assessment.cost, 6)}")
     if assessment.limit_states:
         facts.append(f"lowest β {grading.reading(assessment.lowest) if assessment.lowest else 'unknown'}")
-        facts.append(f"ε {number(shown.state.iterate.epsilon, 2)}")
+        facts.append(f"ε {number(state.epsilon, 2)}")
         facts.append(f"{state.calls.values:,} values, {state.calls.gradients:,} gradients")
     units = [f"units: {opened.project.units}"] if opened.project.units else []
     return "  ·  ".join([*facts, f"{node.seconds:.2f} s", *units])

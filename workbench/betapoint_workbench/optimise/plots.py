@@ -87,7 +87,7 @@ class EpsilonPage(Page):
         trail, colour = _Trail(self._document), _ONE + self._document.position.branch % len(theme.current().series)
 
         def row(snapshot: Snapshot) -> list[float]:
-            return [np.log10(snapshot.state.iterate.epsilon)]
+            return [np.log10(snapshot.state.epsilon)]
 
         values = trail.values(row, 1)
         self.plot.display(
