@@ -263,3 +263,20 @@ def test_a_change_that_makes_no_sense_at_its_design_is_laid_to_the_script(run, s
 
     assert outcome.status == 2 and outcome.err.startswith(f"{path}: at iteration 1, constraints.root: is undefined")
     assert len(iterations(run)) == 2 and command("resume", run, "--script", script("")).status == 0
+
+
+CUT_OFF = """
+import os, sqlite3, sys
+database = sqlite3.connect(sys.argv[1], isolation_level=None)
+database.executescript("PRAGMA cache_size = 1; BEGIN; INSERT INTO iterations VALUES (99, zeroblob(3000000));")
+os._exit(0)
+"""
+
+
+def test_a_transaction_that_was_cut_off_is_taken_back(run):
+    command("optimize", "short-column", "--max-iterations", 2, "--out", run)
+    before, size = iterations(run), run.stat().st_size
+
+    subprocess.run([sys.executable, "-c", CUT_OFF, run], check=True)
+
+    assert run.stat().st_size > size and iterations(run) == before and command("resume", run).status == 0
