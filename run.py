@@ -39,7 +39,7 @@ X11_LIBRARIES = {
     "libxcb-keysyms.so.1": "libxcb-keysyms1",
     "libxcb-shape.so.0": "libxcb-shape0",
 }
-COMMANDS = ("check", "fea", "analyze", "analyse", "optimize", "optimise")
+COMMANDS = ("check", "fea", "analyze", "analyse", "optimize", "optimise", "verify", "resume", "history")
 
 
 def say(text: str) -> None:

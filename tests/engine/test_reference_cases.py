@@ -7,7 +7,7 @@ import pytest
 
 from support import CASES, case_path, command
 
-NOT_OFFERED = re.compile(r"--method (?!form)|--strategy (?!auto|std|acp|roi|acs)|--modes")
+NOT_OFFERED = re.compile(r"--strategy (?!auto|std|acp|roi|acs)|--modes")
 
 
 def checks():

@@ -7,12 +7,14 @@ from dataclasses import asdict
 from typing import Any
 
 from betapoint.arrays import Floats
+from betapoint.methods import modes
 from betapoint.opt.advice import Advice
 from betapoint.opt.state import State
 from betapoint.problem.analysis import Statics
 from betapoint.problem.meter import Calls
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment, Basis, Reliability, Slack
+from betapoint.rel.systems import System
 from betapoint.runs.script import table_of
 from betapoint.runs.summary import comparisons
 from betapoint.runs.tree import Node, Run
@@ -39,7 +41,7 @@ def statics(result: Statics) -> Json:
 def analysis(problem: Problem, assessment: Assessment, calls: Calls, seconds: float) -> Json:
     return {
         "cost": assessment.cost,
-        "design": _named(problem.design.names, assessment.design),
+        "design": named(problem.design.names, assessment.design),
         "limit_states": {result.name: _limit_state(problem, result) for result in assessment.limit_states},
         "constraints": {
             slack.name: {"value": slack.value, "limit": slack.limit, "margin": slack.margin, "met": slack.met}
@@ -57,9 +59,17 @@ def optimum(problem: Problem, state: State, seconds: float) -> Json:
         "iterations": state.number,
         "total_cost": state.assessment.cost,
         **analysis(problem, state.assessment, state.calls, seconds),
+        "system": system(modes.system(problem.limit_states, state.iterate.points, state.assessment)),
         "final_check": _final_check(state),
         "conflict": asdict(state.conflict) if state.conflict else None,
     }
+
+
+def system(found: System | None) -> Json | None:
+    if found is None:
+        return None
+    figures = {key: getattr(found, key) for key in ("pf", "cornell", "ditlevsen", "vanmarcke", "pnet", "modes")}
+    return {**figures, "count": len(found.modes), "correlation": found.correlation.round(6).tolist()}
 
 
 def history(problem: Problem, run: Run, advice: Sequence[Advice]) -> Json:
@@ -81,7 +91,7 @@ def _iteration(problem: Problem, run: Run, node: Node) -> Json:
         "strategy": state.controls.strategy,
         "steering": table_of(node.intervention),
         "cost": assessment.cost,
-        "design": _named(problem.design.names, assessment.design),
+        "design": named(problem.design.names, assessment.design),
         "beta": {result.name: result.beta for result in assessment.limit_states},
         "estimated": {result.name: result.basis == Basis.ESTIMATE for result in assessment.results},
         "mode": {result.name: state.controls.mode(result.name) for result in assessment.results},
@@ -96,7 +106,7 @@ def _iteration(problem: Problem, run: Run, node: Node) -> Json:
 
 def _final_check(state: State) -> Json | None:
     def value(result: Reliability | Slack) -> float | None:
-        return result.beta if isinstance(result, Reliability) else _finite(result.margin)
+        return result.beta if isinstance(result, Reliability) else finite(result.margin)
 
     rows = {
         it.exact.name: {"mode": it.mode, "believed": value(it.believed), "exact": value(it.exact), "met": it.exact.met}
@@ -113,20 +123,22 @@ def _limit_state(problem: Problem, result: Reliability) -> Json:
         "target": result.target,
         "converged": result.converged,
         "beyond": result.beyond,
+        "second_order": result.second_order,
+        "estimated": result.basis == Basis.ESTIMATE,
         "side": result.side or None,
         "message": result.fault or None,
-        "x": _named(random, result.x),
-        "u": _named(random, result.u),
-        "alpha": _named(random, result.alpha),
-        "dbeta": _named(problem.design.names, result.dbeta),
+        "x": named(random, result.x),
+        "u": named(random, result.u),
+        "alpha": named(random, result.alpha),
+        "dbeta": named(problem.design.names, result.dbeta),
     }
 
 
-def _named(names: Sequence[str], values: Floats | None) -> Json | None:
+def named(names: Sequence[str], values: Floats | None) -> Json | None:
     if values is None:
         return None
-    return dict(zip(names, map(_finite, values.tolist()), strict=True))
+    return dict(zip(names, map(finite, values.tolist()), strict=True))
 
 
-def _finite(value: float) -> float | None:
+def finite(value: float) -> float | None:
     return value if math.isfinite(value) else None

@@ -5,9 +5,11 @@ The window's worker imports this module again, so it loads nothing heavy at the 
 
 import argparse
 import io
+import math
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from betapoint import __version__
@@ -16,10 +18,12 @@ from betapoint.shipped import find_project, samples
 
 BAD_INPUT = 2
 STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa")
+METHODS = ("form", "sorm", "mvfo", "mmv", "global", "mc", "is", "subset")
 _COMMANDS = {
     "check": "validate a project",
     "fea": "displacements and stresses at the means",
     "analyze": "the reliability index of every limit state",
+    "verify": "whether FORM stands, by a wider search, SORM and sampling",
     "optimize": "the cheapest design that meets every target",
     "resume": "go on with a run, from any of its iterations",
     "history": "the iterations and branches of a run, and advice on it",
@@ -68,12 +72,25 @@ def _parser() -> argparse.ArgumentParser:
             add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant or design variable")
         add("--json", action="store_true", help="print one JSON object in place of tables")
         if name == "analyze":
-            add("--method", choices=["form"], default="form")
-            add("--only", action="append", default=[], metavar="NAME", help="analyse just this limit state")
+            add("--method", choices=METHODS, help="by default form")
+            add("--search", choices=["rf", "lagrangian"], help="Rackwitz-Fiessler with SQP, or Thoft-Christensen's")
+            add("--start", action="append", default=[], metavar="NAME=VALUE", help="search from this point too")
+            add("--starts", type=_count, metavar="N", help="and from N more, at random")
+            add("--cov", type=_positive, metavar="C", help="sample down to this coefficient of variation (0.05)")
+            add("--samples", type=_count, metavar="N", help="but no more than N times for one estimate")
+            add("--bounding", choices=["outside-in", "inside-out"], help="the strategy of the global search")
+            add("--seconds", type=_positive, metavar="S", help="the time that it may take (10)")
+            add("--sensitivities", action="store_true", help="to constants and moments too, with elasticities")
+        if name in ("analyze", "verify"):
+            add("--only", action="append", default=[], metavar="NAME", help="just this limit state")
+            add("--seed", type=_count, metavar="N", help="of the random numbers (0)")
+        if name == "verify":
+            add("--at", metavar="ID", help="a run's iteration or branch; by default the newest")
         if name in ("optimize", "resume"):
             add("--strategy", choices=STRATEGIES, help="by default auto" if name == "optimize" else "change to this")
             add("--script", type=Path, help="a steering script: what to change at which iteration")
             add("--max-iterations", type=_count, metavar="N", help="stop after N more iterations")
+            add("--method", choices=METHODS[:4], help="for every limit state's constraint; by default form")
         if name == "optimize":
             add("--out", type=Path, metavar="RUN", help="keep every iteration in this run file")
         if name == "resume":
@@ -89,6 +106,13 @@ def _count(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
         raise argparse.ArgumentTypeError(f"expected a whole number of at least 0, found '{text}'")
     return int(text)
+
+
+def _positive(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < math.inf:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"expected a number above 0, found '{text}'")
 
 
 def _command(options: argparse.Namespace) -> int:

@@ -3,13 +3,14 @@
 import sys
 import time
 from argparse import Namespace
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from betapoint.cli import json_output, run_tables
 from betapoint.cli.progress import Progress
-from betapoint.cli.settings import settings
+from betapoint.cli.settings import chosen_node, settings
 from betapoint.model.errors import InputError, blaming, listed
 from betapoint.model.reading import read_text
 from betapoint.opt.advice import advise
@@ -34,6 +35,7 @@ def optimize(path: Path, options: Namespace) -> int:
         for name in script.start.values:
             project.with_value(name, 0.0, "start.set")
     start = given.then(replace(script.start, strategy=None)) if options.strategy else script.start
+    script = _with_method(script, options.method, project.limit_states, 0)
     source = Source(path.name, text, start.then(Intervention(values=settings(project, options))), script.at)
     problem = Problem(source.project)
     check_optimisable(problem)
@@ -47,7 +49,7 @@ def optimize(path: Path, options: Namespace) -> int:
 
 def resume(path: Path, options: Namespace) -> int:
     run = read_run(path)
-    problem, node = bind(run), _node(run, options.origin, "--from")
+    problem, node = bind(run), chosen_node(run, options.origin, "--from")
     if options.name is not None:
         run.check_name(options.name, node.branch if node and run.tip(node.branch) is node else None)
     script = _script(options) or Script(at=node.script if node else run.source.script)
@@ -57,6 +59,7 @@ def resume(path: Path, options: Namespace) -> int:
             replace(script.at.get(number, Intervention()), strategy=None)
         )
         script = replace(script, at={**script.at, number: switch})
+    script = _with_method(script, options.method, problem.edited(controls.edits).limit_states.names, number)
     script.check(problem, controls, number)
     done = run.script(node) if node else Script(run.source.start)
     passed = ["[start]"] if done.start.then(script.start) != done.start else []
@@ -70,7 +73,7 @@ def resume(path: Path, options: Namespace) -> int:
 
 def history(path: Path, options: Namespace) -> int:
     run = read_run(path)
-    problem, node = bind(run), _node(run, options.at, "--at")
+    problem, node = bind(run), chosen_node(run, options.at, "--at")
     if options.export:
         _export(run.script(node) if node else Script(run.source.start), options.export)
     advice = advise(problem, [each.state for each in run.line(node)]) if node else []
@@ -86,15 +89,11 @@ def _script(options: Namespace) -> Script | None:
         return read_script(options.script) if options.script else None
 
 
-def _node(run: Run, wanted: str | None, flag: str) -> Node | None:
-    """By its id, or the last of a branch by its name; by default the newest."""
-    if wanted is None:
-        return run.nodes[-1] if run.nodes else None
-    by_name = {name: run.tip(branch) for branch, name in enumerate(run.branches)}
-    if node := (by_name | {str(node.id): node for node in run.nodes}).get(wanted):
-        return node
-    known = f"the ids run from 0 to {len(run.nodes) - 1}" if run.nodes else "the run has none yet"
-    raise InputError(flag, f"there is no iteration or branch '{wanted}'; {known}")
+def _with_method(script: Script, method: str | None, names: Iterable[str], number: int) -> Script:
+    if method is None:
+        return script
+    change = Intervention(methods=dict.fromkeys(names, method)).then(script.at.get(number, Intervention()))
+    return replace(script, at={**script.at, number: change})
 
 
 def _export(script: Script, path: Path) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from betapoint.cli.tables import show_effort, show_requirements, show_table, show_title
+from betapoint.cli.tables import show_constraints, show_effort, show_limit_states, show_table, show_title
 from betapoint.model.errors import listed
 from betapoint.opt.advice import Advice
 from betapoint.opt.state import State, Status
@@ -42,7 +42,8 @@ def show_optimum(problem: Problem, state: State, seconds: float) -> None:
         numbers = (number(x, 6) for x in (value, space.start[i], space.lower[i], space.upper[i]))
         rows.append([name, *numbers, note if space.free[i] else "fixed"])
     show_table(["<design variable", "value", "start", "lower", "upper", "<"], rows)
-    show_requirements(problem, assessment)
+    show_limit_states(problem, assessment)
+    show_constraints(assessment)
     compared = [
         [it.exact.name, it.mode, reading(it.believed), reading(it.exact), "" if it.exact.met else "MISSED"]
         for it in comparisons(state)

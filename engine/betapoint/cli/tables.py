@@ -15,9 +15,9 @@ from betapoint.problem.analysis import Statics
 from betapoint.problem.meter import Calls
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment, Reliability
+from betapoint.rel.sampling import Estimate
+from betapoint.rel.systems import System
 from betapoint.wording import counted, number
-
-_DETAILED = 3  # with no more limit states than this, each design point is shown
 
 
 def show_summary(problem: Problem) -> None:
@@ -46,17 +46,23 @@ def show_statics(problem: Problem, result: Statics) -> None:
         show_table(["<member", "<group", "stress"], ([str(id), m.group, number(stress)] for (id, m), stress in members))
 
 
-def show_analysis(problem: Problem, assessment: Assessment, calls: Calls, seconds: float) -> None:
-    show_title(problem)
-    if assessment.cost is not None:
-        print(f"Cost {number(assessment.cost, 7)}")
-    show_requirements(problem, assessment)
-    if len(assessment.limit_states) <= _DETAILED:
-        for result in assessment.limit_states:
-            _design_point(problem, result)
-    else:
-        print("\nFor a design point and its sensitivities, add --only NAME.")
-    show_effort(calls, seconds)
+def show_system(system: System | None, sampled: Estimate | None = None) -> None:
+    def pair(ends: tuple[float, float]) -> str:
+        return " to ".join(f"{end:.3e}" for end in ends)
+
+    rows = (
+        [
+            ["sampled", f"{sampled.pf:.3e}" if sampled.pf else "no failure"],
+            ["its 95 % interval", pair(sampled.interval)],
+        ]
+        if sampled
+        else []
+    )
+    if system:
+        rows += [[f"multinormal, {counted(len(system.modes), 'mode')}", f"{system.pf:.3e}"]]
+        rows += [["Ditlevsen's bounds", pair(system.ditlevsen)], ["Cornell's bounds", pair(system.cornell)]]
+        rows += [["Vanmarcke's estimate", f"{system.vanmarcke:.3e}"], ["PNET estimate", f"{system.pnet:.3e}"]]
+    show_table(["<series system", "pf"], rows)
 
 
 def show_title(problem: Problem) -> None:
@@ -65,7 +71,7 @@ def show_title(problem: Problem) -> None:
         print(heading)
 
 
-def show_requirements(problem: Problem, assessment: Assessment) -> None:
+def show_limit_states(problem: Problem, assessment: Assessment) -> None:
     show_table(
         ["<limit state", "beta", "target", "pf", "<side", "<largest alpha", "<"],
         (
@@ -74,7 +80,7 @@ def show_requirements(problem: Problem, assessment: Assessment) -> None:
                 wording.reading(result),
                 number(result.target, 4),
                 wording.probability(result),
-                result.side,
+                " ".join(filter(None, (result.side, "SORM" * result.second_order))),
                 _leading(problem, result),
                 "" if result.met or not result.converged else "BELOW TARGET",
             ]
@@ -84,6 +90,9 @@ def show_requirements(problem: Problem, assessment: Assessment) -> None:
     for result in assessment.limit_states:
         if not result.converged:
             print(f"{result.name} has no index: {result.fault}.")
+
+
+def show_constraints(assessment: Assessment) -> None:
     show_table(
         ["<constraint", "value", "limit", "margin", "<side", "<"],
         (
@@ -100,7 +109,7 @@ def _leading(problem: Problem, result: Reliability) -> str:
     return f"{result.alpha[leader]:+.2f} {problem.randomness.names[leader]}"
 
 
-def _design_point(problem: Problem, result: Reliability) -> None:
+def show_design_point(problem: Problem, result: Reliability) -> None:
     if result.x is None or result.u is None or result.alpha is None or result.dbeta is None:
         return
     print(f"\nDesign point of {result.name}")

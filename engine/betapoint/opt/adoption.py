@@ -7,7 +7,7 @@ import numpy as np
 from betapoint.arrays import Floats
 from betapoint.opt import sqp
 from betapoint.opt.controls import Controls
-from betapoint.opt.evaluation import Work, analysed, followed
+from betapoint.opt.evaluation import Work, analysed, challenged, followed
 from betapoint.opt.record import Record
 from betapoint.opt.state import State
 from betapoint.problem.problem import Problem
@@ -23,17 +23,34 @@ def chosen_design(problem: Problem, design: Floats, controls: Controls) -> Float
 
 def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
     """The state, which is one of the `old` problem, as one of the work's. Only what has changed is searched again."""
+    state = _carried(work, old, state, replace(controls, starts={}))
+    if not controls.starts:
+        return state
+    return replace(
+        state, iterate=challenged(work, state.iterate, replace(state.controls, starts=controls.starts)), record=Record()
+    )
+
+
+def _carried(work: Work, old: Problem, state: State, controls: Controls) -> State:
     new, last, was = work.problem, state.iterate, state.controls
     design, controls = chosen_design(new, last.design, controls), replace(controls, design={})
     edited, moved = controls.edits != was.edits, not np.array_equal(design, last.design)
     if edited or moved or (controls.held, controls.pinned, controls.epsilon) != (was.held, was.pinned, was.epsilon):
         state = replace(state, record=Record())  # earlier designs are no measure
-    if not (edited or moved) and (controls.modes, controls.held) == (was.modes, was.held):
+    if not (edited or moved) and (controls.modes, controls.held, controls.methods) == (
+        was.modes,
+        was.held,
+        was.methods,
+    ):
         return replace(state, iterate=replace(last, controls=controls))
     if edited and _layout(old, was) != _layout(new, controls):
         current, doubted = analysed(work, design, controls), True
     else:
-        remodelled = (controls.edits.constants, controls.held) != (was.edits.constants, was.held)
+        remodelled = (controls.edits.constants, controls.held, controls.methods) != (
+            was.edits.constants,
+            was.held,
+            was.methods,
+        )
         if remodelled:
             last = replace(last, indices=last.indices.outdated(), margins=last.margins.outdated())
         current, doubted = followed(work, last, design, controls), state.doubted and not (moved or remodelled)

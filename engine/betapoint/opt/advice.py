@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from betapoint.arrays import Floats, Mask, dot, norm
+from betapoint.methods.verify import Verdict
 from betapoint.model.errors import listed
 from betapoint.opt import sqp
 from betapoint.opt.controls import Mode, adaptive_epsilon
@@ -16,7 +17,7 @@ from betapoint.opt.outlook import Outlook
 from betapoint.opt.state import State, Status
 from betapoint.opt.strategies import propose
 from betapoint.problem.problem import Problem
-from betapoint.problem.results import Reliability
+from betapoint.problem.results import Basis, Reliability
 from betapoint.wording import number
 
 _PRESSING = 1.0  # a limit state within this of its target has a say in what matters
@@ -54,6 +55,21 @@ def repair(checked: State) -> Intervention:
     missed = [name for name in checked.assessment.unmet if name in checked.check.modes]
     return Intervention(
         modes=dict.fromkeys(missed, Mode.EXACT), deterministic=dict.fromkeys(sorted(checked.check.held), False)
+    )
+
+
+def believed(state: State) -> dict[str, float]:
+    """The first-order indices that an iteration has searched, which are what Verify is to judge."""
+    searched = (it for it in state.assessment.limit_states if it.basis <= Basis.ROUGH and not it.second_order)
+    return {result.name: result.beta for result in searched if result.beta is not None}
+
+
+def correction(verdicts: Sequence[Verdict]) -> Intervention:
+    """Optimises again with the nearer points that Verify has found, and with targets that make up for FORM's error."""
+    return Intervention(
+        starts={it.name: it.nearer for it in verdicts if it.nearer},
+        targets={it.name: target for it in verdicts if (target := it.corrected_target) is not None},
+        methods={it.name: "form" for it in verdicts if it.corrected_target is not None},
     )
 
 

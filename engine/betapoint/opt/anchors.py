@@ -14,11 +14,12 @@ class Anchors(Rows):
     gradient: Floats
     epsilon: Floats  # of its search; ∞ once the model has changed under it
     error: Floats  # zero for a true value; for one that a response model has predicted, how far off it may be
+    shift: Floats  # what SORM has added to the value
 
     @classmethod
     def at(cls, design: Floats, value: Floats, gradient: Floats, epsilon: float | Floats) -> "Anchors":
         return cls(
-            np.tile(design, (len(value), 1)), value, gradient, np.full(len(value), epsilon), np.zeros(len(value))
+            np.tile(design, (len(value), 1)), value, gradient, np.full(len(value), epsilon), *np.zeros((2, len(value)))
         )
 
     @property

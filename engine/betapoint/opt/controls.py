@@ -12,6 +12,7 @@ from betapoint.problem.edits import Edits
 from betapoint.problem.problem import Items
 from betapoint.rel.form import EPSILON, Road
 
+CONSTRAINT_METHODS = ("form", "sorm", "mvfo", "mmv")
 LOOSEST = 0.1  # the adaptive ε begins here
 
 
@@ -40,6 +41,10 @@ class Controls:
     modes: Mapping[str, Mode] = field(default_factory=dict)  # of those that are not exact
     pinned: frozenset[str] = frozenset()  # strategies leave the modes of these alone
     held: frozenset[str] = frozenset()  # random variables, at their means until the final check
+    methods: Mapping[str, str] = field(default_factory=dict)  # of those not by FORM: "sorm", "mvfo" or "mmv"
+    starts: Mapping[str, Mapping[str, float]] = field(
+        default_factory=dict
+    )  # the next iteration searches from these too
     edits: Edits = field(default_factory=Edits)
     design: Mapping[str, float] = field(default_factory=dict)  # the next iteration goes to these values, and no further
 
@@ -50,7 +55,16 @@ class Controls:
     @property
     def reduced(self) -> bool:
         """Whether anything is set aside that the final check must bring back."""
-        return bool(self.modes or self.held)
+        return bool(self.modes or self.held or self.methods != self.exact_methods)
+
+    @property
+    def exact_methods(self) -> dict[str, str]:
+        """MVFO and MMV are estimates, which the final check replaces by FORM. SORM's index is the one to be met."""
+        return {name: method for name, method in self.methods.items() if method == "sorm"}
+
+    def by(self, method: str, items: Items) -> Mask:
+        """For each side."""
+        return np.array([self.methods.get(name) == method for name in items.names], dtype=bool)[items.owner]
 
     def mode(self, name: str) -> Mode:
         return self.modes.get(name, Mode.EXACT)

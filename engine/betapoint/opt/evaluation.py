@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from betapoint.arrays import Floats
+from betapoint.methods.searching import point_at
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
@@ -17,6 +18,7 @@ from betapoint.problem.problem import Problem
 from betapoint.rel import form
 from betapoint.rel.form import EPSILON
 from betapoint.rel.refit import predict
+from betapoint.rel.starts import extended
 
 _FAR = 1.5  # an index this far above another, or above its target, decides nothing however rough its search
 _FIRST_ERROR = 0.5  # of an index that is predicted from the origin
@@ -99,16 +101,29 @@ def confirmed(work: Work, last: Iterate, controls: Controls) -> Iterate:
     """Every side at the same design, whatever its mode: searched, then doubted. New design points join the rows."""
     instance, doubted = work.instance(last.design, controls), False
     tracks = Tracks(instance, last.points, last.indices.outdated(controls.held != last.controls.held))
+    plain = replace(controls, methods={})
     while True:  # each round may show that a side matters more than it seemed to
         epsilon = _final_epsilon(tracks) if controls.screen_sides else EPSILON
         if (wanted := ~tracks.fresh | (tracks.indices.epsilon > epsilon)).any():
-            tracks = tracks.searched(wanted, epsilon, controls)
+            tracks = tracks.searched(wanted, epsilon, plain)
         elif doubted:
             return _exactly(Tracks.of(instance, tracks.points, EPSILON), controls)
         else:
             points, doubted = form.confirm(instance, tracks.points), True
             same = (points.u == tracks.points.u[points.which]).all(axis=1)
             tracks = Tracks.of(instance, points, np.where(same, tracks.indices.epsilon[points.which], EPSILON))
+
+
+def challenged(work: Work, last: Iterate, controls: Controls) -> Iterate:
+    """With the design points to which the engineer's starts lead."""
+    instance, items = work.instance(last.design, controls), work.problem.limit_states
+    points, indices = last.points, last.indices
+    for name, values in controls.starts.items():
+        sides = np.flatnonzero(items.owner == items.names.index(name))
+        more = extended(instance, points, sides, np.tile(point_at(instance, values), (len(sides), 1)))
+        new = Tracks.of(instance, more.take(np.arange(len(points), len(more))), EPSILON).corrected(controls)
+        points, indices = points.join(new.points), indices.join(new.indices)
+    return iterate(Tracks(instance, points, indices), last.margins, last.epsilon, replace(controls, starts={}))
 
 
 def _final_epsilon(tracks: Tracks) -> Floats:
@@ -118,7 +133,7 @@ def _final_epsilon(tracks: Tracks) -> Floats:
 
 
 def _exactly(tracks: Tracks, controls: Controls) -> Iterate:
-    return iterate(tracks, _margins(tracks.instance), EPSILON, controls)
+    return iterate(tracks.corrected(controls), _margins(tracks.instance), EPSILON, controls)
 
 
 def _margins(instance: Instance) -> Anchors:

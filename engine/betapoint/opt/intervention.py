@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError, unknown
@@ -10,6 +10,8 @@ from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.strategies import under
 from betapoint.problem.edits import Edits
 from betapoint.problem.problem import Problem, named
+
+T = TypeVar("T")
 
 _SETTINGS = ("epsilon", "reuse_points", "characteristic_start", "sensitivities", "tolerance", "move_limit")
 _UNSET = ("adaptive", "auto")  # words for a control of None
@@ -32,6 +34,8 @@ class Intervention:
     values: Mapping[str, float] = field(default_factory=dict)  # of constants and design variables
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     targets: Mapping[str, float] = field(default_factory=dict)
+    methods: Mapping[str, str] = field(default_factory=dict)
+    starts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # points to search from, by limit state
     limit_states: Mapping[str, Any] = field(default_factory=dict)  # to add, as a project file would state them
     constraints: Mapping[str, Any] = field(default_factory=dict)
     removed: tuple[str, ...] = ()
@@ -42,8 +46,10 @@ class Intervention:
     @property
     def alters_results(self) -> bool:
         """Whether a full analysis could differ after it, even before the optimiser has moved."""
-        changes = self.values, self.bounds, self.targets, self.limit_states, self.constraints, self.removed
-        return any(changes) or not all(self.deterministic.values())
+        changes = self.values, self.bounds, self.targets, self.limit_states, self.constraints, self.removed, self.starts
+        return (
+            any(changes) or bool({"form", "sorm"} & set(self.methods.values())) or not all(self.deterministic.values())
+        )
 
     def then(self, later: "Intervention") -> "Intervention":
         """One intervention that does both."""
@@ -67,18 +73,24 @@ class Intervention:
         edits = self._edited(problem, controls.edits)
         edited, modes = problem.edited(edits), self._modes(problem, edits)
         present = {item.name for item in edited.items}
+        methods = {**controls.methods, **_by_item(edited, self.methods, "methods")}
+        starts = _by_item(edited, self.starts, "starts")
+        for point in starts.values():
+            _known(point, edited.project.random, "starts", "random variable")
         controls = controls.with_modes({name: mode or Mode.EXACT for name, mode in modes.items()})
         return replace(
             controls,
             modes={name: mode for name, mode in controls.modes.items() if name in present},
             pinned=frozenset(name for name in controls.pinned | modes.keys() if modes.get(name, True)),
             held=self._held(edited, controls.held),
+            methods={name: it for name, it in methods.items() if it != "form" and name in present},
+            starts=starts,
             edits=edits,
             design=self._design(problem.edited(controls.edits), edited, edits.fixed),
         )
 
     def _without(self, names: Collection[str]) -> "Intervention":
-        sections = ("limit_states", "constraints", "modes", "targets")
+        sections = ("limit_states", "constraints", "modes", "targets", "methods", "starts")
         kept: dict[str, Any] = {
             key: {name: it for name, it in getattr(self, key).items() if name not in names} for key in sections
         }
@@ -102,13 +114,7 @@ class Intervention:
             bounds={**edits.bounds, **self.bounds},
             stochastic=edits.stochastic | freed,
         )
-        items = problem.edited(replace(edits, removed=frozenset())).limit_states.items if self.targets else ()
-        targets = {
-            item.name: target
-            for name, target in sorted(self.targets.items(), key=lambda pair: len(pair[0]))
-            for item in named(items, [name], "targets", "limit state")
-        }
-        return replace(edits, targets={**edits.targets, **targets})
+        return replace(edits, targets={**edits.targets, **_by_item(problem.edited(edits), self.targets, "targets")})
 
     def _requirements(self, problem: Problem, edits: Edits) -> Edits:
         """A name that has been removed, if only now, is free for another entry of its section."""
@@ -163,6 +169,14 @@ class Intervention:
             if on and name not in by_hand
         }
         return values | {name: value for name, value in self.values.items() if name in space.names}
+
+
+def _by_item(problem: Problem, chosen: Mapping[str, T], entry: str) -> dict[str, T]:
+    """By reported names. One member's own wins over its group's."""
+    pairs = sorted(chosen.items(), key=lambda pair: len(pair[0]))
+    return {
+        item.name: it for name, it in pairs for item in named(problem.limit_states.items, [name], entry, "limit state")
+    }
 
 
 def _known(names: Iterable[str], section: Mapping[str, object], entry: str, kind: str) -> None:

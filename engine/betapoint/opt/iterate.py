@@ -83,7 +83,7 @@ def iterate(tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls
     estimated = np.append(~indices.are_at(design) | bool(controls.held), ~margins.are_at(design))
     rough = np.append(indices.epsilon, margins.epsilon) > EPSILON
     basis = np.select([np.append(*off), estimated, rough], [Basis.NONE, Basis.ESTIMATE, Basis.ROUGH], Basis.EXACT)
-    assessment = assess(instance, current, indices.gradient, values, basis)
+    assessment = assess(instance, current, indices.gradient, values, basis, indices.shift)
     cost_gradient = instance.cost[1] if instance.cost else np.zeros(len(design))
     return Iterate(assessment, cost_gradient, points, indices, margins, conditions, epsilon, controls)
 

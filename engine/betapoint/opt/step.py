@@ -68,8 +68,10 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
     work, new = _adopted(problem, state, controls, watcher)
     if np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
         new = _advance(work, new)
-    if new.record.noisy and (new.controls.epsilon or 0.0) > EPSILON:
-        new = replace(new, iterate=replace(new.iterate, controls=replace(new.controls, epsilon=None)))
+    if new.record.noisy:
+        epsilon = None if (new.controls.epsilon or 0.0) > EPSILON else new.controls.epsilon
+        calm = replace(new.controls, epsilon=epsilon, methods=new.controls.exact_methods)
+        new = replace(new, iterate=replace(new.iterate, controls=calm))
     watched = (name for name, mode in controls.modes.items() if mode == Mode.WATCHED)
     modes = new.check.modes if new.check else new.controls.modes
     return replace(
@@ -160,7 +162,7 @@ def _ended(work: Work, state: State, believed: Assessment | None = None) -> Stat
     controls, state = state.controls, _final_check(work, state, believed)
     if _is_optimal(work, state, _NEARLY):
         return _concluded(state)
-    if controls.held or set(controls.modes.values()) - {Mode.WATCHED}:
+    if controls.held or controls.methods != controls.exact_methods or set(controls.modes.values()) - {Mode.WATCHED}:
         return state
     if not (usable(work, state.iterate) and state.assessment.converged and state.assessment.unmet):
         return _stalled(state)
@@ -171,12 +173,17 @@ def _ended(work: Work, state: State, believed: Assessment | None = None) -> Stat
 def _final_check(work: Work, state: State, believed: Assessment | None = None) -> State:
     """Every side of every limit state, exactly, with all that was set aside brought back."""
     at, was = state.iterate, state.controls
-    controls = replace(was, modes={}, held=frozenset())
+    controls = replace(was, modes={}, held=frozenset(), methods=was.exact_methods)
     at = followed(work, at, at.design, controls) if state.doubted and not was.held else confirmed(work, at, controls)
     # An estimate that has had its turn does not get another by rule, or a run could go round for ever.
     spent = {*at.assessment.unmet, *(name for name, mode in was.modes.items() if mode == Mode.LINEAR)}
     controls = replace(controls, pinned=was.pinned | (spent & was.modes.keys()))
-    check = Check(believed or state.assessment, was.modes, was.held, bool(was.held or was.pinned & was.modes.keys()))
+    check = Check(
+        believed or state.assessment,
+        was.modes,
+        was.held,
+        bool(was.held or was.pinned & was.modes.keys() or was.methods != was.exact_methods),
+    )
     return replace(
         state, iterate=replace(at, controls=controls), doubted=True, check=check, record=state.record.after_check()
     )

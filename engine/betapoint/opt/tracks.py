@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Mask, dot
+from betapoint.arrays import Floats, Ints, Mask, dot
+from betapoint.opt import approximations
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
@@ -101,16 +102,36 @@ class Tracks:
         return (wanted | (~self.estimable & ~off[self.points.which])) & ~self.fresh
 
     def searched(self, wanted: Mask, epsilon: float | Floats, controls: Controls) -> "Tracks":
+        """Each row by its method."""
+        instance, tracks = self.instance, self
+        for method, approximate in (("mvfo", approximations.mean_value), ("mmv", approximations.one_step)):
+            chosen = (
+                wanted & controls.by(method, instance.problem.limit_states)[self.points.which] & self.points.answered
+            )
+            if len(rows := np.flatnonzero(chosen & ~instance.certain[self.points.which])):
+                points, indices = approximate(instance, self.points.take(rows))
+                sound = np.isfinite(indices.value + indices.gradient.sum(axis=1))
+                tracks = tracks._with(rows[sound], Tracks(instance, points.take(sound), indices.take(sound)))
+                wanted = wanted & ~np.isin(np.arange(len(wanted)), rows[sound])
         if not len(rows := np.flatnonzero(wanted)):
-            return self
+            return tracks
         epsilon = np.broadcast_to(epsilon, len(wanted))[rows]
-        reuse = controls.reuse_points | (rows >= len(self.instance.horizon))  # a further point has no other start
+        reuse = controls.reuse_points | (rows >= len(instance.horizon))  # a further point has no other start
         found = Tracks.of(
-            self.instance, form.follow(self.instance, self.points.take(rows), epsilon, reuse, controls.road), epsilon
+            instance, form.follow(instance, self.points.take(rows), epsilon, reuse, controls.road), epsilon
         )
-        return Tracks(
-            self.instance, self.points.replaced(rows, found.points), self.indices.replaced(rows, found.indices)
-        )
+        return tracks._with(rows, found.corrected(controls))
+
+    def corrected(self, controls: Controls) -> "Tracks":
+        """With SORM's index where that is the method. Its gradient stays FORM's: the correction changes slowly."""
+        chosen = controls.by("sorm", self.instance.problem.limit_states)[self.points.which] & self.points.found
+        if not chosen.any():
+            return self
+        shift = approximations.second_order(self.instance, self.points, chosen)
+        return replace(self, indices=replace(self.indices, value=self.indices.value + shift, shift=shift))
+
+    def _with(self, rows: Ints, new: "Tracks") -> "Tracks":
+        return Tracks(self.instance, self.points.replaced(rows, new.points), self.indices.replaced(rows, new.indices))
 
     def predicted(self, controls: Controls) -> "Tracks":
         """With the resting rows moved along on the response model, which errs far less than a linear estimate does.
@@ -120,6 +141,7 @@ class Tracks:
         instance, indices, swing = self.instance, self.indices, self.indices.swing(self.instance.design)
         resting = self.estimable & ~self._chosen(controls) & ~(indices.value < self.target + NEAR)
         resting &= instance.problem.limit_states.labelled[self.points.which] & ((swing > 0.1 * NEAR) | self._expired)
+        resting &= ~np.isin(self.instance.series[self.points.which], self._by_other_methods(controls))
         if not len(rows := np.flatnonzero(resting)):
             return self
         old = self.points.take(rows)
@@ -133,6 +155,9 @@ class Tracks:
     @cached_property
     def _expired(self) -> Mask:
         return Coordinates(self.instance.problem.design).distance(self.indices.design, self.instance.design) > _EXPIRY
+
+    def _by_other_methods(self, controls: Controls) -> list[int]:
+        return [item for item, name in enumerate(self.instance.problem.limit_states.names) if name in controls.methods]
 
     def _chosen(self, controls: Controls) -> Mask:
         """The rows that the engineer has set aside."""

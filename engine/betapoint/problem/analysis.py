@@ -10,8 +10,9 @@ from betapoint.model.project import Truss
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
-from betapoint.problem.results import Assessment, Basis, assess
+from betapoint.problem.results import Assessment, Basis, assess, slacks
 from betapoint.rel import form
+from betapoint.rel.limit_states import DesignPoints
 
 
 def check(problem: Problem) -> None:
@@ -25,9 +26,19 @@ def check(problem: Problem) -> None:
 
 def analyse(problem: Problem, meter: Meter) -> Assessment:
     instance = Instance(problem, problem.design.start, meter)
-    points = form.analyse(instance)
-    exact = np.full(len(points) + len(problem.constraints.sides), Basis.EXACT)
+    return assessed(instance, form.analyse(instance))
+
+
+def assessed(instance: Instance, points: DesignPoints) -> Assessment:
+    exact = np.full(len(points) + len(instance.problem.constraints.sides), Basis.EXACT)
     return assess(instance, points, instance.dbeta(points), instance.constraints, exact)
+
+
+def without_limit_states(instance: Instance) -> Assessment:
+    exact = np.full(len(instance.problem.constraints.sides), Basis.EXACT)
+    return Assessment(
+        instance.design, instance.cost[0] if instance.cost else None, (), slacks(instance, instance.constraints, exact)
+    )
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class _Expression(NamedTuple):
 class Evaluator:
     def __init__(self, graph: Graph, structure: Structure | None, sides: Sequence[Side]) -> None:
         self.sides = tuple(sides)
-        self._structure = structure
+        self._structure, self.graph = structure, graph
         numbers: dict[tuple[int, int], int] = {}
         self._expression_of = np.array(
             [numbers.setdefault((side.demand, side.capacity), len(numbers)) for side in sides], dtype=np.intp
@@ -91,6 +91,38 @@ class Evaluator:
         )
         return first.join(*rest)
 
+    def explicit_inputs(self, side: int) -> list[int] | None:
+        """The inputs of a side that is a formula of them alone; None if it needs the truss."""
+        expression = self._expressions[self._expression_of[side]]
+        return None if expression.responses else list(expression.inputs.values())
+
+    @np.errstate(all="ignore")
+    def margins(self, which: Ints, inputs: Floats, knee: Floats, setting: Setting) -> Floats:
+        """(points, sides): every one of the sides at every point, without derivatives."""
+        wanted, structure, parameters = self._wanted[which], self._structure, setting.parameters
+        side, slot = np.nonzero(wanted[..., 0] >= 0)
+        asked = np.column_stack([self._combination[which[side]], wanted[side, slot]])
+        size = max(1, _BATCH_FLOATS // (structure.band.size + len(side)) if structure and len(side) else len(inputs))
+        if len(inputs) > size:
+            parts = np.split(inputs, range(size, len(inputs), size))
+            return np.concatenate([self.margins(which, part, knee, setting) for part in parts])
+        responses = np.zeros((len(inputs), *wanted.shape[:2]))
+        if structure and parameters and len(side):
+            needed, request = distinct(asked)
+            requests = Requests(np.arange(len(inputs)).repeat(len(needed)), *np.tile(asked[needed].T, len(inputs)))
+            solution = Solution(structure.band, parameters.values(inputs), requests)
+            responses[:, side, slot] = solution.values().reshape(len(inputs), -1)[:, request]
+            setting.meter.add(Calls(factorizations=solution.factorisations))
+        margins, numbers = np.empty((len(inputs), len(which))), self._expression_of[which]
+        for number in set(numbers.tolist()):
+            sides, expression = np.flatnonzero(numbers == number), self._expressions[number]
+            leaves = {leaf: inputs[:, [column]] for leaf, column in expression.inputs.items()}
+            leaves |= {leaf: responses[:, sides, slot] for slot, leaf in enumerate(expression.responses)}
+            values = expression.tape.forward(leaves)
+            demand, capacity = (values[output] for output in expression.tape.outputs)
+            margins[:, sides] = _margin(demand, capacity, knee[sides])
+        return margins
+
     @np.errstate(all="ignore")
     def _batch(self, which: Ints, inputs: Floats, knee: Floats, setting: Setting) -> Evaluation:
         wanted, structure, parameters = self._wanted[which], self._structure, setting.parameters
@@ -125,7 +157,7 @@ class Evaluator:
             demand[rows], capacity[rows] = (values[output] for output in expression.tape.outputs)
             passes.append((rows, expression, values))
         plain = knee == 0
-        margin = np.where(plain, capacity - demand, np.arcsinh(capacity / knee) - np.arcsinh(demand / knee))
+        margin = _margin(demand, capacity, knee)
         by_demand, by_capacity = (np.where(plain, 1.0, 1 / np.hypot(knee, value)) for value in (demand, capacity))
         for rows, expression, values in passes:
             by_leaf = expression.tape.backward(values, (-by_demand[rows], by_capacity[rows]))
@@ -134,6 +166,14 @@ class Evaluator:
             for slot, leaf in enumerate(expression.responses):
                 by_response[rows, slot] = by_leaf[leaf]
         return Evaluation(demand, capacity, np.where(np.isfinite(margin), margin, np.nan), partials)
+
+
+def _margin(demand: Floats, capacity: Floats, knee: Floats) -> Floats:
+    return (
+        np.where(knee == 0, capacity - demand, np.arcsinh(capacity / knee) - np.arcsinh(demand / knee))
+        if knee.any()
+        else capacity - demand
+    )
 
 
 def _expression(tape: Tape) -> _Expression:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, norm
+from betapoint.arrays import Floats, Ints, Mask, dot, norm
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
 from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
@@ -55,6 +55,10 @@ class Instance:
         self._setting = Setting(parameters, meter, method)
         self._knee = self._knees(problem.limit_states)
 
+    def at(self, design: Floats) -> "Instance":
+        held = [name for name, on in zip(self.problem.randomness.names, self._held, strict=True) if on]
+        return Instance(self.problem, design, self.meter, self._setting.method, held)
+
     @property
     def horizon(self) -> Floats:
         return self.problem.horizon
@@ -85,6 +89,35 @@ class Instance:
             # Beside a pole lies a layer of failure. A search that has jumped it must back off, not think itself safe.
             g = np.where((g > 0) & self.problem.poles.passed(which, inputs, self._pole_signs), np.nan, g)
         return Linearisation(which, u, g, gradient, inputs, result.partials)
+
+    def margins(self, items: Ints, u: Floats) -> Floats:
+        """(points, items): each limit state's least margin over its sides, without derivatives."""
+        states = self.problem.limit_states
+        branch = np.isin(states.owner, states.owner[states.whole & ~states.labelled]) & ~states.whole
+        sides = np.flatnonzero(np.isin(states.owner, items) & ~branch)
+        margins = states.evaluate.margins(
+            sides, self.joint.inputs(self.joint.physical(u)[0]), self._knee[sides], self._setting
+        )
+        self.meter.add(Calls(values=margins.size))
+        return np.minimum.reduceat(margins, np.flatnonzero(np.diff(states.owner[sides], prepend=-1)), axis=1)
+
+    @np.errstate(all="ignore")
+    def mean_value(self, which: Ints) -> tuple[Floats, Floats]:
+        """MVFO: g at the means over its first-order standard deviation; and g's slopes, per standard deviation.
+
+        Unlike FORM it depends on how g is written. A limit on a response is taken as 1 − response / limit.
+        """
+        states, plain = self.problem.limit_states, np.zeros(len(which))
+        margin, limit = (self._evaluate_at_means(it, which, plain) for it in (states.evaluate, states.capacity))
+        self.meter.add(Calls(len(which), len(which)))
+        share = np.where(states.labelled[which], margin.margin / limit.margin, 0.0)[:, None]
+        slopes = (margin.partials - np.where(share == 0, 0.0, share * limit.partials))[:, len(self.design) :]
+        slopes = np.where(self.joint.stds > 0, slopes * self.joint.stds, 0.0)
+        size = np.abs(slopes).max(axis=1, initial=1e-300)
+        slopes /= size[:, None]
+        return margin.margin / size / np.sqrt(
+            dot(slopes, slopes @ self.problem.randomness.pearson(self.design))
+        ), slopes
 
     def fitted(self, fit: Linearisation) -> ResponseModel:
         problem = self.problem

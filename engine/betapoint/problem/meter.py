@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Calls:
-    """Evaluations of one limit state at one point. Every one comes with its gradient, and counts as both."""
+    """Evaluations of one side of a limit state at one point. One that comes with its gradient counts as both."""
 
     values: int = 0
     gradients: int = 0

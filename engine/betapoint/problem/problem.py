@@ -45,7 +45,7 @@ class Problem:
 
     def __init__(self, project: Project, only: Sequence[str] = (), edits: Edits | None = None) -> None:
         """`only` keeps some limit states, named as they are reported or as in the file."""
-        edits = edits or Edits()
+        self.original, self.only, self.edits = project, only, (edits := edits or Edits())
         self.project = project = edits.applied_to(project)
         self._edited: list[tuple[Edits, Problem]] = []
         symbols = Symbols(project)

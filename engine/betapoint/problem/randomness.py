@@ -1,11 +1,13 @@
 """The random variables of a project, whose parameters may depend on the design."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
 from betapoint.arrays import Floats, Mask, dot
+from betapoint.model.enclosure import Enclosure
 from betapoint.model.errors import InputError
 from betapoint.model.graph import Level
 from betapoint.model.project import Project, RandomVariable
@@ -32,6 +34,7 @@ class Randomness:
             if (moving := [column for column, node in enumerate(rows[row]) if graph.nodes[node].level])
         }
         self._pairs = [(self.names.index(pair.first), self.names.index(pair.second)) for pair in project.correlations]
+        self.correlated = sorted({column for pair in self._pairs for column in pair})
         coefficients = [
             symbols.node(pair.coefficient, f"correlation of {pair.first} and {pair.second}", Level.DESIGN)
             for pair in project.correlations
@@ -60,7 +63,7 @@ class Randomness:
         """The joint distribution, with some variables held at their means; bad input if the parameters make none."""
         variables, root = self._marginals(design, held), self._constant_roots.get(held.tobytes())
         if self._pairs and root is None:
-            root = square_root(self._correlation(design, variables), self.names)[:, self.axes]
+            root = square_root(self.normal_correlation(design, variables), self.names)[:, self.axes]
             if not self.correlating:
                 self._constant_roots[held.tobytes()] = root
         return Joint(self, design, variables, root)
@@ -71,9 +74,15 @@ class Randomness:
         for offset in (-step, 0.0, step):
             moved = design + offset * (np.arange(len(design)) == index)
             with suppress(InputError):
-                matrices[offset] = self._correlation(moved, self._marginals(moved, held))
+                matrices[offset] = self.normal_correlation(moved, self._marginals(moved, held))
         low, high = min(matrices), max(matrices)
         return (matrices[high] - matrices[low]) / ((high - low) or 1.0)
+
+    def pearson(self, design: Floats) -> Floats:
+        matrix = np.eye(len(self.names))
+        for (i, j), coefficient in zip(self._pairs, self._coefficients.values(design[None])[0], strict=True):
+            matrix[i, j] = matrix[j, i] = coefficient
+        return matrix
 
     def _marginals(self, design: Floats, held: Mask) -> Variables:
         table = self._table.values(design[None]).reshape(5, -1)
@@ -82,7 +91,7 @@ class Randomness:
         table[STD, held] = 0.0
         return Variables([variable.distribution for variable in self._variables], table[:4])
 
-    def _correlation(self, design: Floats, variables: Variables) -> Floats:
+    def normal_correlation(self, design: Floats, variables: Variables) -> Floats:
         coefficients = self._coefficients.values(design[None])[0].tolist()
         pairs = [(i, j, coefficient) for (i, j), coefficient in zip(self._pairs, coefficients, strict=True)]
         return normal_correlation(variables, pairs, self.names)
@@ -118,14 +127,9 @@ class Joint:
         for row, (columns, formulas) in self._randomness.designed.items():
             weights = by_x[:, columns] * self._variables.by_parameter(z, row, columns)
             total += formulas.chain(self.design[None], weights)
-        if self._randomness.correlating:
-            # The tangent plane's variance is a·R a, with a = ∂g/∂z. R, unlike S, is smooth at a correlation of 1.
-            slope = self._variables.from_normal(z)[1]
-            a, by_u = np.where(slope == 0, 0.0, by_x * slope), self.by_u(by_x, slope)
-            weight = 0.5 * dot(a, z) / dot(by_u, by_u)
-            held = ~self._variables.stochastic
-            for index in self._randomness.correlating:
-                total[:, index] += weight * dot(a, a @ self._randomness.correlation_slope(self.design, held, index))
+        for index in self._randomness.correlating:
+            change = self._randomness.correlation_slope(self.design, ~self._variables.stochastic, index)
+            total[:, index] += self._by_correlation(z, by_x, change)
         return total
 
     def by_design_at_means(self, partials: Floats) -> Floats:
@@ -149,17 +153,62 @@ class Joint:
     def characteristic(self, direction: Floats) -> Floats:
         """The points u at which x = γ (μ ± η σ), by the sign of each direction; where that is zero, the median."""
         down, up = self._characteristic_normals
-        z = np.where(direction > 0, up, np.where(direction < 0, down, 0.0))
-        return z[:, self._randomness.axes] if self._root is None else z @ np.linalg.pinv(self._root, 1e-6).T
+        return self._from_normal(np.where(direction > 0, up, np.where(direction < 0, down, 0.0)))
 
     @cached_property
     def _characteristic_normals(self) -> Floats:
         gamma, eta = self._randomness.factors.values(self.design[None]).reshape(2, -1)
         x = gamma * (self.means + np.array([[-1.0], [1.0]]) * eta * self._variables.parameters[STD])
-        z = np.zeros(x.shape)
-        for step in _FAR / 2 ** np.arange(1, 16):  # by bisection, so that a value out of range ends far in the tail
-            z += step * np.sign(x - self._variables.from_normal(z)[0])
-        return z
+        return np.clip(self._variables.to_normal(x), -_FAR, _FAR)
+
+    def standard(self, x: Floats) -> Floats:
+        """The points u of physical ones."""
+        return self._from_normal(self._variables.to_normal(x))
+
+    def enclosed(self, centre: Floats, half: Floats, columns: Iterable[int]) -> dict[int, Enclosure]:
+        """Of some of the graph's inputs, on boxes of U-space."""
+        normals, count = self._normal(np.eye(centre.shape[1])), len(self.design)
+
+        def one(column: int) -> Enclosure:
+            if column < count:
+                return Enclosure.plane(np.full(len(centre), self.design[column]), np.zeros(half.shape))
+            weights = normals[:, column - count]
+            return self._variables.enclosed(column - count, Enclosure.plane(centre @ weights, half * weights))
+
+        return {column: one(column) for column in columns}
+
+    @property
+    def stds(self) -> Floats:
+        return self._variables.parameters[STD]
+
+    def by_moment(self, u: Floats, by_x: Floats, row: int) -> Floats:
+        """The derivative of g by each mean or each standard deviation. The other is held, as is Pearson's ρ."""
+        variables, z = self._variables, self._normal(u)
+        slopes = by_x * variables.by_parameter(z, row, np.arange(len(self.means)))
+        for column in self._randomness.correlated:
+            step = np.zeros(variables.parameters.shape)
+            step[row, column] = 1e-5 * self.stds[column]
+            try:
+                up, down = (
+                    self._randomness.normal_correlation(
+                        self.design, Variables(variables.distributions, variables.parameters + sign * step)
+                    )
+                    for sign in (1, -1)
+                )
+            except InputError:  # the coefficient is at the edge of what the marginals allow
+                slopes[:, column] = np.nan
+            else:
+                slopes[:, column] += self._by_correlation(z, by_x, (up - down) / (2 * step[row, column] or 1.0))
+        return slopes
+
+    def _by_correlation(self, z: Floats, by_x: Floats, change: Floats) -> Floats:
+        """The tangent plane's variance is a·R a, with a = ∂g/∂z. R, unlike S, is smooth at a correlation of 1."""
+        slope = self._variables.from_normal(z)[1]
+        a, by_u = np.where(slope == 0, 0.0, by_x * slope), self.by_u(by_x, slope)
+        return 0.5 * dot(a, z) / dot(by_u, by_u) * dot(a, a @ change)
+
+    def _from_normal(self, z: Floats) -> Floats:
+        return z[:, self._randomness.axes] if self._root is None else z @ np.linalg.pinv(self._root, 1e-6).T
 
     def _normal(self, u: Floats) -> Floats:
         if self._root is not None:

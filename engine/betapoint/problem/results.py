@@ -40,6 +40,7 @@ class Reliability:
     alpha: Floats | None = field(default=None, repr=False)
     dbeta: Floats | None = field(default=None, repr=False)  # per design variable
     basis: Basis = Basis.EXACT
+    second_order: bool = False  # the index is Breitung's
 
     @property
     def converged(self) -> bool:
@@ -105,11 +106,16 @@ class Assessment:
 
 
 @np.errstate(all="ignore")
-def assess(instance: Instance, points: DesignPoints, dbeta: Floats, values: AtMeans, basis: Ints) -> Assessment:
-    """`values` are the constraints'. `basis` has a row for each of the points, as `dbeta` has, and then for those."""
+def assess(
+    instance: Instance, points: DesignPoints, dbeta: Floats, values: AtMeans, basis: Ints, shift: Floats | None = None
+) -> Assessment:
+    """`values` are the constraints'. `basis` has a row for each of the points, as `dbeta` has, and then for those.
+
+    `shift` is what SORM has added to each index.
+    """
     cost, (searched, plain) = instance.cost[0] if instance.cost else None, np.split(basis, [len(points)])
-    limit_states = _reliabilities(instance, points, dbeta, searched)
-    return Assessment(instance.design, cost, limit_states, _slacks(instance, values, plain))
+    limit_states = _reliabilities(instance, points, dbeta, searched, np.zeros(len(points)) if shift is None else shift)
+    return Assessment(instance.design, cost, limit_states, slacks(instance, values, plain))
 
 
 def sizes(sides: AtMeans, design: Floats) -> Floats:
@@ -120,7 +126,7 @@ def sizes(sides: AtMeans, design: Floats) -> Floats:
     return np.where(size > 0, size, 1.0)
 
 
-def _slacks(instance: Instance, values: AtMeans, basis: Ints) -> tuple[Slack, ...]:
+def slacks(instance: Instance, values: AtMeans, basis: Ints) -> tuple[Slack, ...]:
     items = instance.problem.constraints
     margin = (values.capacity - values.demand) / np.where(
         items.labelled, values.capacity, sizes(values, instance.design)
@@ -139,7 +145,9 @@ def _lowest(values: Floats, owner: Ints) -> Ints:
     return order[np.diff(owner[order], prepend=-1) > 0]
 
 
-def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats, basis: Ints) -> tuple[Reliability, ...]:
+def _reliabilities(
+    instance: Instance, points: DesignPoints, dbeta: Floats, basis: Ints, shift: Floats
+) -> tuple[Reliability, ...]:
     problem = instance.problem
     items, nearest = problem.limit_states, points.nearest()
     sides = points.take(nearest)
@@ -150,7 +158,8 @@ def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats, basi
     governing = _lowest(rank, items.owner)
     best = sides.take(governing)
     direction = np.where(best.found[:, None], best.alpha, 0.0)
-    x = instance.joint.physical(np.nan_to_num(best.beta)[:, None] * direction)[0]
+    distance = np.nan_to_num(best.beta) - shift[nearest[governing]]
+    x = instance.joint.physical(distance[:, None] * direction)[0]
     alpha = np.zeros(x.shape)
     alpha[:, problem.randomness.axes] = direction
 
@@ -163,8 +172,8 @@ def _reliabilities(instance: Instance, points: DesignPoints, dbeta: Floats, basi
             return Reliability(item.name, item.target, beta, beyond=True, basis=rests_on)
         if not best.found[row]:
             return Reliability(item.name, item.target, side=side, fault=_fault(best.take(np.array([row]))))
-        vectors = x[row], beta * alpha[row] + 0.0, alpha[row] + 0.0, dbeta[point]
-        return Reliability(item.name, item.target, beta, False, side, "", *vectors, rests_on)
+        vectors = x[row], distance[row] * alpha[row] + 0.0, alpha[row] + 0.0, dbeta[point]
+        return Reliability(item.name, item.target, beta, False, side, "", *vectors, rests_on, bool(shift[point]))
 
     return tuple(result(row, item) for row, item in enumerate(items.items))
 

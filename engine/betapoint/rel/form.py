@@ -11,6 +11,7 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.rel.corner import search_corner
 from betapoint.rel.doubts import axis_starts, relevant_radius, saddle_starts, scan_starts
+from betapoint.rel.lagrangian import search_lagrangian
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
 from betapoint.rel.radial import search_radially
 from betapoint.rel.refit import search_by_refits
@@ -31,6 +32,7 @@ class Road:
 
     refit: bool = False  # on a stand-in, refitted to each true value and gradient
     characteristic: bool = False  # one that has no point to reuse starts from characteristic values
+    lagrangian: bool = False  # by Thoft-Christensen's method
 
 
 _PLAIN = Road()
@@ -72,7 +74,7 @@ def _doubted(model: LimitStates, origin: Linearisation, points: DesignPoints) ->
             more, scanned = scan_starts(model, answers.take(doubted), radius[doubted])
             rows, starts = np.append(rows, more), starts.join(scanned)
         points = _challenge(model, points, answers.take(doubted[rows]), starts)
-        points = _honour_crossings(model, _leave_saddles(model, points, doubted))
+        points = honour_crossings(model, _leave_saddles(model, points, doubted))
     return _tidy(points)
 
 
@@ -109,7 +111,8 @@ def _from(model: LimitStates, origin: Linearisation, epsilon: Floats, road: Road
         points = search(model, origin, sign, scale, epsilon)
     else:
         start = model.linearise(origin.which, model.characteristic(origin)) if road.characteristic else origin
-        points = (search_by_refits if road.refit else search)(model, start, sign, scale, epsilon)
+        searcher = search_lagrangian if road.lagrangian else search_by_refits if road.refit else search
+        points = searcher(model, start, sign, scale, epsilon)
         lost = ~points.answered | _contradicted(points, norm(points.crossing), epsilon) | np.isnan(origin.g)
         if len(rows := np.flatnonzero(lost)):
             points = points.replaced(rows, search(model, origin.take(rows), sign[rows], scale[rows], epsilon[rows]))
@@ -157,12 +160,12 @@ def _leave_saddles(model: LimitStates, points: DesignPoints, which: Ints) -> Des
         points = _challenge(model, points, doubted, model.linearise(doubted.which, starts, verifying=True))
         # A slope that leads to no point at all leaves the saddle standing, and that is no answer.
         escapes = points.take(np.arange(count, len(points)))
-        ended = escapes.found | _same_place(escapes.u, doubted.u, 0.3)
+        ended = escapes.found | same_place(escapes.u, doubted.u, 0.3)
         points = _failed(points, np.setdiff1d(escapes.which, escapes.which[ended]))
     return points
 
 
-def _honour_crossings(model: LimitStates, points: DesignPoints) -> DesignPoints:
+def honour_crossings(model: LimitStates, points: DesignPoints) -> DesignPoints:
     """A failing point nearer than the answer proves the answer wrong: find a better one, or say that there is none."""
     for last_chance in (False, False, True):
         best = points.take(points.nearest())
@@ -191,7 +194,7 @@ def _failed(points: DesignPoints, which: Ints) -> DesignPoints:
     )
 
 
-def _same_place(u: Floats, other: Floats, share: float = _SAME_POINT) -> Mask:
+def same_place(u: Floats, other: Floats, share: float = _SAME_POINT) -> Mask:
     return norm(u - other) <= share * (1 + norm(u))
 
 
@@ -206,7 +209,7 @@ def _tidy(points: DesignPoints) -> DesignPoints:
         which = points.which[row]
         rivals = kept[which]
         rivalling = points.found[row] and 0 < points.beta[row] < points.beta[nearest[which]] + _RIVALRY
-        distinct = rivalling and len(rivals) <= _RIVALS and not _same_place(points.u[rivals], points.u[row]).any()
+        distinct = rivalling and len(rivals) <= _RIVALS and not same_place(points.u[rivals], points.u[row]).any()
         if distinct or (row == nearest[which] and points.found[row] and _gains(points, row, rivals)):
             rivals.append(row)
     return points.take(np.array([*first, *(row for rivals in kept for row in rivals[1:])], dtype=np.intp))

@@ -5,10 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from betapoint.arrays import Floats, Ints
+from betapoint.model.enclosure import Enclosure, chord, sag
 from betapoint.model.errors import InputError
 from betapoint.rel import families
 
 MEAN, STD, LOWER, UPPER = range(4)  # rows of the parameter table; an absent bound is infinite
+_BENDS = {"lognormal": 1, "gumbel": 1, "frechet": 1, "exponential": 1, "gumbel_min": -1}  # convex in z, or concave
+_STAIRS = 129
+_REACH = 12.0
 
 
 class Variables:
@@ -33,6 +37,31 @@ class Variables:
             for columns, marginals in self._groups:
                 x[:, columns], slope[:, columns] = marginals.from_normal(z[:, columns])
         return x, slope
+
+    def enclosed(self, column: int, z: Enclosure) -> Enclosure:
+        """Of one variable, from that of its normal. All that is used of a map is that it rises, or is also convex."""
+        name, (mean, std, lower, upper) = self.distributions[column], self.parameters[:, column]
+        bounded = np.isfinite([lower, upper]).any()
+        if std == 0 or (name == "normal" and not bounded):
+            return z.scaled(std) + z.constant(mean)
+        bend = 0 if bounded else _BENDS.get(name, 0)
+        shares = np.linspace(0, 1, 3 if bend else _STAIRS)[:, None]
+        grid = z.low + shares * (z.high - z.low)
+        alone = Variables([name], self.parameters[:, [column]])
+        x, slope = (values.reshape(grid.shape) for values in alone.from_normal(grid.reshape(-1, 1)))
+        ends = x[[0, -1]]
+        if bend:
+            gap = -bend * sag(z.low, z.high, ends, x[1], slope[1])
+            return chord(z, z.low, ends, z.high, (np.minimum(gap, 0), np.maximum(gap, 0)), ends)
+        line = ends[0] + shares * (ends[1] - ends[0])
+        return chord(z, z.low, ends, z.high, ((x[:-1] - line[1:]).min(axis=0), (x[1:] - line[:-1]).max(axis=0)), ends)
+
+    def to_normal(self, x: Floats) -> Floats:
+        """By bisection, so that a value out of a variable's range ends far in its tail."""
+        z = np.zeros(x.shape)
+        for step in _REACH / 2 ** np.arange(1, 40):
+            z += step * np.sign(x - self.from_normal(z)[0])
+        return z * self.stochastic
 
     def by_parameter(self, z: Floats, row: int, columns: Ints) -> Floats:
         """∂x/∂parameter at fixed z, for the given variables.

@@ -37,6 +37,7 @@ def search(
     *,
     doubt: Doubt | None = None,
     limit: int = _MAX_EVALUATIONS,
+    verifying: bool = False,
 ) -> DesignPoints:
     """One search from each row of `start`. `sign` and `scale` are those of `DesignPoints`.
 
@@ -45,10 +46,11 @@ def search(
     """
     size = max(1, _HESSIAN_FLOATS // max(1, start.u.shape[1]) ** 2)
     groups = np.split(np.arange(len(start)), range(size, len(start), size))
+    verifying |= doubt is not None
     settings = np.column_stack([sign, scale, np.broadcast_to(epsilon, len(start))])
     with np.errstate(all="ignore"):
         first, *rest = (
-            _run(model, start.take(rows), settings[rows], None if doubt is None else doubt.take(rows), limit)
+            _run(model, start.take(rows), settings[rows], None if doubt is None else doubt.take(rows), limit, verifying)
             for rows in groups
         )
     return first.join(*rest)
@@ -83,7 +85,9 @@ class _Plan(Rows):
     outside: Mask  # the step aims at the horizon, not at the surface
 
 
-def _run(model: Surfaces, here: Linearisation, settings: Floats, doubt: Doubt | None, limit: int) -> DesignPoints:
+def _run(
+    model: Surfaces, here: Linearisation, settings: Floats, doubt: Doubt | None, limit: int, verifying: bool
+) -> DesignPoints:
     (count, size), (sign, scale, epsilon) = here.u.shape, settings.T
     live = _Searches(
         np.arange(count),
@@ -116,7 +120,7 @@ def _run(model: Surfaces, here: Linearisation, settings: Floats, doubt: Doubt | 
             if done.all():
                 break
             live, here, plan, move = live.take(~done), here.take(~done), plan.take(~done), move[~done]
-        trial = model.linearise(here.which, _bent(here, plan, move, live.horizon), verifying=doubt is not None)
+        trial = model.linearise(here.which, _bent(here, plan, move, live.horizon), verifying=verifying)
         live, here = _advance(live, here, plan, move, trial)
     rows, (first, *rest) = zip(*ended, strict=True)
     return first.join(*rest).take(np.argsort(np.concatenate(rows)))

@@ -12,7 +12,7 @@ from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
 from betapoint.model.reading import parse_toml, read_text
 from betapoint.opt.breakpoints import Breakpoints
-from betapoint.opt.controls import Controls, Mode
+from betapoint.opt.controls import CONSTRAINT_METHODS, Controls, Mode
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.strategies import STRATEGIES
 from betapoint.problem.problem import Problem
@@ -29,7 +29,10 @@ _LISTS: dict[str, Mapping[str, Any]] = {
 }
 _SEARCH_KEYS = ("strategy", "epsilon", "reuse_points", "characteristic_start", "sensitivities")
 _SETTING_KEYS = (*_SEARCH_KEYS, "tolerance", "move_limit")
-_TABLE_KEYS = {"set": "values", **{key: key for key in ("bounds", "targets", "limit_states", "constraints")}}
+_TABLE_KEYS = {
+    "set": "values",
+    **{key: key for key in ("bounds", "targets", "methods", "starts", "limit_states", "constraints")},
+}
 _KEYS = (*_SETTING_KEYS, *(key for keys in _LISTS.values() for key in keys), *_TABLE_KEYS, "remove")
 
 
@@ -138,6 +141,8 @@ def read_intervention(entry: Entry) -> Intervention:
         values={name: value.number() for name, value in entry["set"].named()},
         bounds={name: _pair(pair) for name, pair in entry["bounds"].named()},
         targets={name: target.number() for name, target in entry["targets"].named()},
+        methods={name: method.choice("method", CONSTRAINT_METHODS) for name, method in entry["methods"].named()},
+        starts={name: {key: x.number() for key, x in point.named()} for name, point in entry["starts"].named()},
         limit_states={name: added.value for name, added in entry["limit_states"].named()},
         constraints={name: added.value for name, added in entry["constraints"].named()},
         removed=tuple(_names(entry["remove"])),

@@ -18,6 +18,8 @@ def in_words(intervention: Intervention) -> str:
         key = key.replace("_", " ")
         if key in ("limit states", "constraints"):
             return f"add {listed(list(value), 3)}"
+        if key == "starts":
+            return f"search {listed(list(value), 3)} from another point"
         if isinstance(value, Mapping):
             return f"{key} {listed([f'{name} = {_plain(it)}' for name, it in value.items()], 3)}"
         return f"{key}: {listed(value, 3)}" if isinstance(value, list) else f"{key} {_plain(value)}"

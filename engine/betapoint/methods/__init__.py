@@ -1,0 +1,1 @@
+"""The reliability methods on a problem at one design, with sensitivities, the system, and Verify."""

@@ -1,0 +1,43 @@
+"""One analysis, by any method."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from betapoint.methods import sampled
+from betapoint.methods.findings import SAMPLING, Analysis, Finding, Options
+from betapoint.methods.modes import system
+from betapoint.methods.proving import global_search
+from betapoint.methods.searching import linearised, local_points, searched, second_order
+from betapoint.problem.analysis import assessed, without_limit_states
+from betapoint.problem.instance import Instance
+
+
+@np.errstate(all="ignore")
+def analyse(instance: Instance, options: Options, tell: sampled.Told = lambda *_: None) -> Analysis:
+    """`tell` hears of each sampled estimate as it improves."""
+    states, union = instance.problem.limit_states, None
+    if options.method in ("mvfo", "mmv"):
+        findings = linearised(instance, options)
+        assessment = replace(without_limit_states(instance), limit_states=tuple(it.result for it in findings))
+        return Analysis(options, assessment, tuple(findings), None, None)
+    points = searched(instance, options)
+    if options.method == "global":
+        points, findings = global_search(instance, points, options, list(range(len(states.items))))
+    first_order = assessed(instance, points)
+    results = first_order.limit_states
+    if options.method == "sorm":
+        findings = [second_order(instance, points, item, result) for item, result in enumerate(results)]
+    elif options.method in SAMPLING and results:
+        *estimates, union = sampled.sample_all(instance, points, options, tell)
+        findings = [
+            sampled.finding(result, estimate, options) for result, estimate in zip(results, estimates, strict=True)
+        ]
+    elif options.method != "global":
+        listed = options.starts or options.start
+        findings = [
+            Finding(it, it, design_points=local_points(instance, points, item, it) if listed else ())
+            for item, it in enumerate(results)
+        ]
+    assessment = replace(first_order, limit_states=tuple(finding.result for finding in findings))
+    return Analysis(options, assessment, tuple(findings), points, system(states, points, first_order), union)
