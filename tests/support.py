@@ -8,9 +8,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from betapoint.cli.main import main
+from betapoint.methods.analysis import analyse as by_method
+from betapoint.methods.findings import Options
 from betapoint.model.reading import parse_project, read_project
 from betapoint.opt.intervention import Intervention
 from betapoint.problem.analysis import analyse
+from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
 from betapoint.runs.driver import drive
@@ -57,9 +60,7 @@ def indices(problem):
 
 def form(g, **variables):
     """The result for one formula; by default of the standard normals x, y and z."""
-    variables = variables or dict.fromkeys("xyz", STANDARD)
-    random = "\n".join(f"{name} = {table}" for name, table in variables.items())
-    return indices(problem_of(f'[random]\n{random}\n[limit_states]\nit = {{ g = "{g}" }}'))["it"]
+    return indices(formula(g, **(variables or dict.fromkeys("xyz", STANDARD))))["it"]
 
 
 def states(problem, strategy="auto", script="", most=200):
@@ -97,3 +98,18 @@ def command(*words):
     with redirect_stdout(StringIO()) as out, redirect_stderr(StringIO()) as err:
         status = main([str(word) for word in words])
     return Outcome(status, out.getvalue(), err.getvalue())
+
+
+def instance_of(problem):
+    return Instance(problem, problem.design.start, Meter())
+
+
+def finding(problem, method="form", **options):
+    """Of the first limit state."""
+    return by_method(instance_of(problem), Options(method, **options)).findings[0]
+
+
+def formula(g, **variables):
+    variables = variables or dict.fromkeys("xy", STANDARD)
+    random = "\n".join(f"{name} = {table}" for name, table in variables.items())
+    return problem_of(f'[random]\n{random}\n[limit_states]\nit = {{ g = "{g}" }}')

@@ -33,7 +33,8 @@ class Engineer:
         self.settle()
 
     def button(self, name):
-        return self.window.toolbar.widgetForAction(self.window.commands[name])
+        bar = self.window.toolbar if self.window.toolbar.isVisible() else self.window.analyse_toolbar
+        return bar.widgetForAction(self.window.commands[name])
 
     def press(self, name):
         assert self.button(name).isEnabled()
@@ -63,6 +64,13 @@ class Engineer:
     def open(self, project):
         self.document.open(case_path(project) if isinstance(project, str) else project)
         self.rest()
+
+    def analysed(self):
+        """The Analyse workspace, once it has nothing more to do."""
+        self.rest()
+        self.wait(lambda: self.window.analyse.settled)
+        self.window.grab()
+        return self.window.analyse
 
     def steps(self, count):
         for _ in range(count):
@@ -140,6 +148,7 @@ def launch(qtbot, tmp_path):
 
     yield start
     for window in windows:
+        window.inspector.shut_down()
         window.document.shut_down()
         window.hide()
         window.deleteLater()

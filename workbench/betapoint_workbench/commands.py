@@ -10,7 +10,9 @@ from betapoint.opt.controls import Mode
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import Status
 from betapoint_workbench import files
+from betapoint_workbench.analyse.toolbar import ask_options
 from betapoint_workbench.document import Document
+from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.optimise import steering
 from betapoint_workbench.optimise.timeline import browse
 from betapoint_workbench.optimise.toolbar import toggle_adaptive
@@ -23,7 +25,7 @@ _MODES = {
     Mode.OFF: "ACS: left out until the final check",
 }
 #: Those that act on the selected rows of a table of requirements; an empty name is a separator.
-ROW_COMMANDS = (*Mode, "automatic", "", "target", "remove", "add")
+ROW_COMMANDS = (*Mode, "automatic", "", "target", "method", "remove", "add")
 
 
 @dataclass(frozen=True)
@@ -216,6 +218,14 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
             has(lambda: steering.selected(document, "limit_states")),
         ),
         Command(
+            "method",
+            "Change met&hod…",
+            "Ctrl+M",
+            ask(steering.ask_method),
+            has(lambda: steering.selected(document, "limit_states")),
+            "FORM, SORM, MVFO or MMV",
+        ),
+        Command(
             "remove",
             "Re&move from the problem",
             "Ctrl+Del",
@@ -268,6 +278,56 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
             always,
             "Sensitivities, tolerance, move limit",
             "tune-variant",
+        ),
+    ]
+
+
+def analyse_menu(document: Document, inspector: Inspector, window: QWidget) -> Menu:
+    def ready() -> bool:
+        return document.shown is not None and bool(document.problem.limit_states.items)
+
+    def improve() -> None:
+        steering.steer(document, inspector.remedy)
+        document.run()
+
+    return [
+        Command(
+            "analyse",
+            "&Analyse",
+            "Ctrl+Return",
+            inspector.analyse,
+            ready,
+            "The design shown, by the chosen method",
+            "play",
+        ),
+        Command(
+            "verify",
+            "&Verify",
+            "F8",
+            inspector.verify,
+            ready,
+            "Whether FORM stands: a wider search, SORM and sampling",
+            "shield-check-outline",
+        ),
+        Command(
+            "cancel", "&Cancel", "Ctrl+.", inspector.cancel, lambda: inspector.working, "Stop the analysis", "stop"
+        ),
+        Command(
+            "options",
+            "&Options…",
+            "Ctrl+Shift+O",
+            partial(ask_options, inspector, window),
+            ready,
+            "Search, starts, sampling and proof",
+            "tune-variant",
+        ),
+        Command(
+            "improve",
+            "Optimise a&gain",
+            "Shift+F8",
+            improve,
+            lambda: document.steerable and inspector.remedy,
+            "With the nearer points and corrected targets",
         ),
     ]
 

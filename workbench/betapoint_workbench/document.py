@@ -318,7 +318,7 @@ class Document(QObject):
         return problem.project, position.head.state, next_controls(problem, position.head.state, position.draft)
 
     def _on_done(self, done: Done) -> None:
-        state, before, drive = done.state, self.position.head, self.pilot.drive
+        state, before, drive = done.result, self.position.head, self.pilot.drive
         if drive == Drive.LOOK:
             self.look = Snapshot(self.steered, state, state.assessment)
         else:

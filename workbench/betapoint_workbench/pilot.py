@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from enum import Enum, auto
+from functools import partial
 
 from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
@@ -10,6 +11,7 @@ from betapoint.opt.controls import Controls
 from betapoint.opt.state import State
 from betapoint.problem.meter import Calls
 from betapoint_workbench.solver import Solver
+from betapoint_workbench.worker import iterating
 
 PACES = {"Slow": 1500, "Steady": 500, "Quick": 150, "Full speed": 0}  # least milliseconds per iteration
 
@@ -76,7 +78,8 @@ class Pilot(QObject):
 
     def _submit(self) -> None:
         self._since_last.start()
-        self.solver.submit(*self._next_job(), looking=self.drive == Drive.LOOK)
+        project, state, controls = self._next_job()
+        self.solver.submit(project, partial(iterating, state, controls, self.drive == Drive.LOOK))
 
     def _on_progress(self, calls: Calls) -> None:
         self.progress = calls

@@ -8,9 +8,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from betapoint.model.errors import InputError
 from betapoint.model.project import Project
-from betapoint.opt.controls import Controls
-from betapoint.opt.state import State
-from betapoint_workbench.worker import Done, Fault, Job, serve
+from betapoint_workbench.worker import Done, Fault, Job, Task, serve
 
 _BUSY_MS, _IDLE_MS = 4, 100
 _SPAWN = multiprocessing.get_context("spawn")  # a fork of a Qt process is not safe
@@ -42,16 +40,17 @@ class Solver(QObject):
     """Runs one job at a time. A job ends in one of `done`, `refused`, `faulted` and `died`, unless it is cancelled."""
 
     done = Signal(object)  # Done
-    progressed = Signal(object)  # Calls
+    progressed = Signal(object)  # Calls, or a task's own news
     refused = Signal(object)  # InputError
     faulted = Signal(object)  # Fault
     died = Signal()
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, *, eager: bool = True) -> None:
+        """Unless it is `eager`, the process starts with the first job."""
         super().__init__(parent)
         self._wanted = _SPAWN.RawValue(c_longlong, 0)  # no lock, which a killed worker could leave held
         self._count = 0
-        self._worker: _Worker | None = _Worker(self._wanted)
+        self._worker: _Worker | None = _Worker(self._wanted) if eager else None
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._poll)
@@ -61,11 +60,11 @@ class Solver(QObject):
     def busy(self) -> bool:
         return bool(self._wanted.value)
 
-    def submit(self, project: Project, state: State | None, controls: Controls, *, looking: bool) -> None:
+    def submit(self, project: Project, task: Task) -> None:
         worker = self._worker = self._worker or _Worker(self._wanted)
         self._count += 1
         self._wanted.value = self._count
-        worker.send(Job(self._count, None if project is worker.project else project, state, controls, looking))
+        worker.send(Job(self._count, None if project is worker.project else project, task))
         worker.project = project
         self._timer.start(_BUSY_MS)
 
@@ -97,3 +96,5 @@ class Solver(QObject):
                 signal.emit(reply)
                 return
         self.progressed.emit(reply)
+        if self._worker and self._worker.replies.poll():  # news can come faster than the timer
+            QTimer.singleShot(0, self._timer, self._poll)

@@ -1,9 +1,10 @@
 """The main window: menus, the toolbar, and the page that fits the document."""
 
+from functools import partial
 from pathlib import Path
 
 import qtawesome
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSignalBlocker, Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtWidgets import (
     QApplication,
@@ -13,6 +14,7 @@ from PySide6.QtWidgets import (
     QMenu,
     QMessageBox,
     QSizePolicy,
+    QTabBar,
     QVBoxLayout,
     QWidget,
 )
@@ -20,8 +22,12 @@ from PySide6.QtWidgets import (
 from betapoint import __version__
 from betapoint.model.errors import shorten
 from betapoint_workbench import commands
+from betapoint_workbench.analyse.narration import headline as analyse_headline
+from betapoint_workbench.analyse.toolbar import AnalyseToolBar
+from betapoint_workbench.analyse.workspace import AnalyseWorkspace
 from betapoint_workbench.commands import Command
 from betapoint_workbench.document import Document
+from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.optimise import narration
 from betapoint_workbench.optimise.toolbar import RunToolBar
 from betapoint_workbench.optimise.workspace import OptimiseWorkspace
@@ -29,6 +35,13 @@ from betapoint_workbench.session import Notice
 from betapoint_workbench.start_page import StartPage
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.banner import Banner
+from betapoint_workbench.widgets.structure_view import StructureView
+
+_ANALYSE, _OPTIMISE = range(2)
+#: Commands whose results show in one workspace, which they bring up.
+_BELONGS = dict.fromkeys(("analyse", "verify"), _ANALYSE) | dict.fromkeys(
+    ("run", "step", "check", "repair", "improve"), _OPTIMISE
+)
 
 
 class MainWindow(QMainWindow):
@@ -38,8 +51,16 @@ class MainWindow(QMainWindow):
         self.commands: dict[str, QAction] = {}
         self._specs: list[Command] = []
         self._crashed = next((run.path for run in document.keeper.unsaved() if run.crashed), None)
+        self.inspector = Inspector(document, self)
+        self.analyse: AnalyseWorkspace | None = None  # made when it is first wanted
+        self.workspaces = QTabBar(drawBase=False)
+        for title, keys in (("Analyse", "Ctrl+Shift+1"), ("Optimise", "Ctrl+Shift+2")):
+            self.workspaces.setTabToolTip(self.workspaces.addTab(title), keys)
+        self.menuBar().setCornerWidget(self.workspaces)
         self.toolbar = RunToolBar(document, self.commands, self._build_menus())
+        self.analyse_toolbar = AnalyseToolBar(self.inspector, self.commands)
         self.addToolBar(self.toolbar)
+        self.addToolBar(self.analyse_toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the toolbar
         self.banner = Banner(self.commands)
         self.page = QWidget()
@@ -58,7 +79,9 @@ class MainWindow(QMainWindow):
         room = self.screen().availableGeometry()
         self.resize(min(1600, room.width()), min(960, room.height()))
 
-        document.project_changed.connect(self._show_page)
+        document.project_changed.connect(self._show_project)
+        self.workspaces.currentChanged.connect(self._show_workspace)
+        self.inspector.changed.connect(self._show_activity)
         self._set_dark(bool(QSettings().value("dark", theme.system_is_dark(), bool)))
         if path:
             document.open(path)
@@ -74,6 +97,7 @@ class MainWindow(QMainWindow):
             if QMessageBox.warning(self, "Betapoint", question, button.Discard | button.Cancel) != button.Discard:
                 event.ignore()
                 return
+        self.inspector.shut_down()
         document.shut_down()
         super().closeEvent(event)
 
@@ -87,6 +111,16 @@ class MainWindow(QMainWindow):
         """Returns the Run menu, to which the toolbar adds its choices."""
         document = self.document
         view = [
+            *(
+                Command(
+                    f"to {title}",
+                    f"{title} workspace",
+                    self.workspaces.tabToolTip(index),
+                    partial(self.workspaces.setCurrentIndex, index),
+                    lambda: document.opened,
+                )
+                for index, title in enumerate(("Analyse", "Optimise"))
+            ),
             Command(
                 "fit", "&Fit structure", "Ctrl+0", self._fit, lambda: document.opened and document.opened.project.truss
             ),
@@ -94,6 +128,7 @@ class MainWindow(QMainWindow):
         ]
         contents: dict[str, commands.Menu] = {
             "&File": commands.file_menu(document, self),
+            "&Analyse": commands.analyse_menu(document, self.inspector, self),
             "&Run": commands.run_menu(document, self),
             "&Steer": commands.steer_menu(document, self),
             "&View": [*commands.history_menu(document, self), None, *view],
@@ -133,13 +168,43 @@ class MainWindow(QMainWindow):
         if isinstance(typing, QLineEdit) and typing.hasFocus():
             self.page.setFocus()
         if self.document.notice in (None, notice):
+            if command.name in _BELONGS:
+                self.workspaces.setCurrentIndex(_BELONGS[command.name])
             command.act()
+
+    @property
+    def _analysing(self) -> bool:
+        return self.document.opened is not None and self.workspaces.currentIndex() == _ANALYSE
+
+    def _show_project(self) -> None:
+        with QSignalBlocker(self.workspaces):
+            self.workspaces.setCurrentIndex(_OPTIMISE if self.document.steerable else _ANALYSE)
+        self._show_page()
+
+    def _show_workspace(self) -> None:
+        opened, analysing = self.document.opened, self._analysing
+        if analysing and opened and not self.analyse:
+            self.analyse = AnalyseWorkspace(self.document, self.inspector, opened)
+            self._column.addWidget(self.analyse, 1)
+        for widget, on in ((self.page, not analysing), (self.analyse, analysing)):
+            if widget:
+                widget.setVisible(on)
+        self.toolbar.setVisible(opened is not None and not analysing)
+        self.analyse_toolbar.setVisible(analysing)
+        self.workspaces.setVisible(opened is not None)
+        (self.analyse if analysing and self.analyse else self.page).setFocus()
+        self.inspector.set_wanted(analysing)
 
     def _show_page(self) -> None:
         document, old = self.document, self.page
         if isinstance(old, OptimiseWorkspace):
             old.detach()
         old.hide()
+        if self.analyse:
+            self.analyse.detach()
+            self.analyse.hide()
+            self.analyse.deleteLater()
+            self.analyse = None
         if document.opened:
             self.page = OptimiseWorkspace(document, document.opened, self.row_menu)
         else:
@@ -147,8 +212,7 @@ class MainWindow(QMainWindow):
             start.chosen.connect(document.open)
         self._column.replaceWidget(old, self.page)
         old.deleteLater()
-        self.page.setFocus()
-        self.toolbar.setVisible(document.opened is not None)
+        self._show_workspace()
         self.setWindowTitle(f"{document.opened.title} — Betapoint" if document.opened else "Betapoint")
 
     def _show_activity(self) -> None:
@@ -157,7 +221,9 @@ class MainWindow(QMainWindow):
             self.commands[command.name].setEnabled(bool(command.enabled()))
             if command.checked:
                 self.commands[command.name].setChecked(command.checked())
-        self.banner.display(narration.headline(document))
+        self.banner.display(
+            narration.headline(document, analyse_headline(document, self.inspector) if self._analysing else None)
+        )
         self.status.setText(narration.status_line(document))
         path = document.keeper.path
         self.saved.setText(shorten(path.name, 40) if path else "unsaved run" if document.position.run.nodes[1:] else "")
@@ -183,8 +249,8 @@ class MainWindow(QMainWindow):
             QApplication.clipboard().setText(self.document.notice.details)
 
     def _fit(self) -> None:
-        if isinstance(self.page, OptimiseWorkspace) and self.page.structure:
-            self.page.structure.view.fit()
+        for view in self.findChildren(StructureView):
+            view.fit()
 
     def _describe(self) -> None:
         if opened := self.document.opened:

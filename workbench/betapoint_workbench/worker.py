@@ -3,6 +3,7 @@
 import signal
 import time
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from ctypes import c_longlong
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ from betapoint.model.project import Project
 from betapoint.opt.controls import Controls
 from betapoint.opt.state import State
 from betapoint.opt.step import examine, start, step
-from betapoint.problem.meter import Calls, Cancelled
+from betapoint.problem.meter import Calls, Cancelled, Watcher
 from betapoint.problem.problem import Problem
 from betapoint.process import tune_process
 
@@ -27,19 +28,30 @@ class Channel(Protocol):
     def recv(self) -> Any: ...
 
 
+Tell = Callable[[object], None]  # sends news to the window
+Task = Callable[[Problem, Watcher, Tell], Any]  # it must pickle: a module's function, or a partial of one
+
+
 @dataclass(frozen=True)
 class Job:
     number: int
     project: Project | None  # None for that of the last job
-    state: State | None  # None asks for iteration 0
-    controls: Controls
-    looking: bool  # asks for the final check of the state, and no step
+    task: Task
 
 
 @dataclass(frozen=True)
 class Done:
-    state: State
+    result: Any
     seconds: float
+
+
+def iterating(
+    state: State | None, controls: Controls, looking: bool, problem: Problem, watch: Watcher, _: Tell
+) -> State:
+    """Iteration 0 without a state; with one, the next step or, if only `looking`, its final check."""
+    if state is None:
+        return start(problem, controls, watch)
+    return (examine if looking else step)(problem, state, controls, watch)
 
 
 @dataclass(frozen=True)
@@ -85,8 +97,5 @@ def _work(problem: Problem, job: Job, replies: Channel, wanted: c_longlong) -> D
             told = time.perf_counter()
             replies.send((job.number, calls))
 
-    if job.state is None:
-        state = start(problem, job.controls, watch)
-    else:
-        state = (examine if job.looking else step)(problem, job.state, job.controls, watch)
-    return Done(state, time.perf_counter() - began)
+    result = job.task(problem, watch, lambda news: replies.send((job.number, news)))
+    return Done(result, time.perf_counter() - began)

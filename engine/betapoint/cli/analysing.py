@@ -12,7 +12,7 @@ from betapoint.methods.findings import Options
 from betapoint.methods.sensitivity import sensitivities
 from betapoint.methods.verify import verify as verified
 from betapoint.model.errors import InputError
-from betapoint.opt.advice import believed
+from betapoint.opt.advice import believed, correction
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import named
@@ -43,7 +43,7 @@ def analyze(path: Path, flags: Namespace) -> int:
 
 
 def verify(path: Path, flags: Namespace) -> int:
-    number, claims = 0, {}
+    number, claims, methods = 0, dict[str, float](), list[str]()
     if is_database(path):
         if flags.set:
             raise InputError("--set", "a run is verified as it is; set values on its project")
@@ -52,6 +52,7 @@ def verify(path: Path, flags: Namespace) -> int:
         design = node.state.iterate.design if node else problem.design.start
         if node:
             problem, number, claims = problem.edited(node.state.controls.edits), node.state.number, believed(node.state)
+            methods = list(node.state.controls.methods)
     elif flags.at is not None:
         raise InputError("--at", "a project has no iterations")
     else:
@@ -65,9 +66,9 @@ def verify(path: Path, flags: Namespace) -> int:
     with Progress("verifying") as progress:
         instance = Instance(problem, design, Meter(watcher=progress.show))
         verdicts = verified(instance, flags.seed or 0, items or None, claims)
-    seconds = time.perf_counter() - began
+    seconds, remedy = time.perf_counter() - began, correction(verdicts, methods)
     if flags.json:
-        json_output.show(analysis_output.verdicts_as_json(problem, verdicts, instance.meter.calls, seconds))
+        json_output.show(analysis_output.verdicts_as_json(problem, verdicts, remedy, instance.meter.calls, seconds))
     else:
-        analysis_output.show_verdicts(problem, verdicts, number, instance.meter.calls, seconds)
+        analysis_output.show_verdicts(problem, verdicts, {number: remedy}, instance.meter.calls, seconds)
     return 0 if all(verdict.trusted for verdict in verdicts) else 1

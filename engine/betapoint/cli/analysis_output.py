@@ -11,7 +11,7 @@ from betapoint.cli.tables import show_table
 from betapoint.methods.findings import METHODS, Analysis, Finding
 from betapoint.methods.sensitivity import KINDS, Sensitivities
 from betapoint.methods.verify import Verdict
-from betapoint.opt.advice import correction
+from betapoint.opt.intervention import Intervention
 from betapoint.problem.meter import Calls
 from betapoint.problem.problem import Problem
 from betapoint.runs.script import Script, script_text, table_of
@@ -132,7 +132,9 @@ def _show_sensitivities(problem: Problem, slopes: Sensitivities, row: int) -> No
     )
 
 
-def verdicts_as_json(problem: Problem, verdicts: Sequence[Verdict], calls: Calls, seconds: float) -> Json:
+def verdicts_as_json(
+    problem: Problem, verdicts: Sequence[Verdict], remedy: Intervention, calls: Calls, seconds: float
+) -> Json:
     def entry(verdict: Verdict) -> Json:
         return {
             "beta": verdict.beta,
@@ -148,7 +150,7 @@ def verdicts_as_json(problem: Problem, verdicts: Sequence[Verdict], calls: Calls
 
     limit_states = {verdict.name: entry(verdict) for verdict in verdicts}
     others = [name for name in problem.limit_states.names if name not in limit_states]
-    steering = table_of(correction(verdicts))
+    steering = table_of(remedy)
     return {
         "limit_states": limit_states,
         "not_verified": others,
@@ -158,7 +160,9 @@ def verdicts_as_json(problem: Problem, verdicts: Sequence[Verdict], calls: Calls
     }
 
 
-def show_verdicts(problem: Problem, verdicts: Sequence[Verdict], iteration: int, calls: Calls, seconds: float) -> None:
+def show_verdicts(
+    problem: Problem, verdicts: Sequence[Verdict], remedy: dict[int, Intervention], calls: Calls, seconds: float
+) -> None:
     tables.show_title(problem)
     show_table(
         ["<limit state", "target", "FORM", "nearest point", "SORM", "best estimate", "<"],
@@ -177,7 +181,7 @@ def show_verdicts(problem: Problem, verdicts: Sequence[Verdict], iteration: int,
         print(f"{verdict.name}: {verdict.text}")
     if others := len(problem.limit_states.items) - len(verdicts):
         print(f"\nNot verified: {counted(others, 'limit state')}; --only names any.")
-    if (remedy := correction(verdicts)) and problem.design.free.any():
+    if any(remedy.values()) and problem.design.free.any():
         print("\nTo optimise again with what was found, use this steering script:\n")
-        print(script_text(Script(at={iteration: remedy})), end="")
+        print(script_text(Script(at=remedy)), end="")
     tables.show_effort(calls, seconds)

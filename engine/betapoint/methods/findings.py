@@ -15,7 +15,7 @@ METHODS = {
     "sorm": ("SORM", "Breitung's correction for the curvatures at the design point."),
     "mvfo": ("MVFO", "Mean value: one linearisation at the means. Quick and crude."),
     "mmv": ("MMV", "Modified mean value: one linearisation at a given point, such as the last design point."),
-    "global": ("Global", "Branch and bound, which proves that no design point is nearer."),
+    "global": ("Global search", "Branch and bound, which proves that no design point is nearer."),
     "mc": ("Monte Carlo", "Crude sampling. It assumes nothing, and needs about 400 / Pf samples."),
     "is": ("Importance sampling", "Sampling around all design points."),
     "subset": ("Subset simulation", "Sampling level by level, for small probabilities without a design point."),

@@ -86,7 +86,8 @@ def _proved(
             else (abs(float(points.beta[best])), points.u[best])
         )
 
-    reached, proved = nearest()[0], np.inf
+    crossed_at = norm(points.crossing[np.isin(points.which, sides)]).min()
+    reached, proved = min(nearest()[0], float(crossed_at)), np.inf
     for rank, side in enumerate(sides.tolist()):
         proof, tried = Proof(_enclosing(instance, side, sign), size, reached), np.inf
         if options.bounding == "inside-out" and (point := nearest()[1]) is not None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints
+from betapoint.arrays import Floats, Ints, norm
 from betapoint.methods.findings import Finding, Options
 from betapoint.methods.modes import are_modes
 from betapoint.problem.instance import Instance
@@ -69,8 +69,11 @@ def _estimates(
             [np.nan_to_num(points.scale[states.owner[points.which] == it].min(), nan=1, posinf=1) for it in items]
         )
         return sampling.subset(lambda u: _least(instance.margins(items, u) / scale), size, random, cap)
-    if len(modes) and (points.sign[mine] > 0).all():
-        centres = (modes.beta[:, None] * modes.alpha)[modes.beta <= modes.beta.min() + 3]
+    # Where failure begins with a jump of g there is no design point, but the nearest failure met will do.
+    jumps = points.crossing[mine & ~points.answered & np.isfinite(points.crossing).all(axis=1)]
+    centres = np.vstack([modes.beta[:, None] * modes.alpha, np.unique(jumps, axis=0)])
+    if centres.size and (points.sign[mine] > 0).all():
+        centres = centres[norm(centres) <= norm(centres).min() + 3]
         return sampling.importance(lambda u: _least(instance.margins(items, u)), centres, random, cap)
     # With no design point, or with failure at the origin, there is no better place to sample than there.
     return (

@@ -35,14 +35,7 @@ class Verdict:
     sorm_beta: float | None
     estimate: Estimate
     nearer: Mapping[str, float] | None  # a design point that FORM had missed
-
-    @property
-    def corrected_target(self) -> float | None:
-        """What FORM must reach so that the best estimate reaches the target."""
-        first_order = self.search.result.beta
-        if self.trusted or self.target is None or self.beta is None or first_order is None or self.search.result.beyond:
-            return None
-        return round(self.target + first_order - self.beta, 3) if abs(first_order - self.beta) > OPTIMISTIC else None
+    allowance: float | None  # what to add to the target for FORM's error, if not what is added now
 
 
 def _governing(results: tuple[Reliability, ...]) -> list[int]:
@@ -68,11 +61,14 @@ def verify(
     items = _governing(first) if items is None else items
     if instance.problem.limit_states.evaluate.elastic.any():
         options = replace(options, samples=_TRUSS_SAMPLES)
+    claims = {result.name: result.beta for result in first}
+    if failed := [item for item in items if first[item].beta is None]:  # say what a search without doubts would claim
+        plain = assessed(instance, form.undoubted(instance)).limit_states
+        claims |= {plain[item].name: plain[item].beta for item in failed}
+    claims |= believed or {}
     points, searches = global_search(instance, points, options, items)
     return [
-        _verdict(
-            instance, points, item, (believed or {}).get(first[item].name, first[item].beta), search, options, tell
-        )
+        _verdict(instance, points, item, claims[first[item].name], search, options, tell)
         for item, search in zip(items, searches, strict=True)
     ]
 
@@ -88,9 +84,11 @@ def _verdict(
 ) -> Verdict:
     result, which = search.result, np.array([item])
     second = second_order(instance, points, item, result).result
+    if (result.beta or 0.0) < 1:  # a probability near 1 has a small cov long before its index is known
+        options = replace(options, cov=options.cov / 5)
     unfailing = result.beyond and search.complete  # sampling could add nothing but a far weaker bound
     estimate = sampled.sample(instance, points, which, replace(options, samples=2000) if unfailing else options, tell)
-    if not (unfailing or (estimate.reaches(2 * options.cov) and search.converged)):
+    if not (unfailing or (estimate.reaches(2 * options.cov) and (search.complete or search.result.fault))):
         # The design points may not be where the probability is. Subset simulation does not rely on them.
         other = sampled.sample(instance, points, which, replace(options, method="subset", cov=0.1), tell)
         if other.pf > 0 and (not estimate.reaches(0.1) or other.interval[0] > estimate.interval[1]):
@@ -103,7 +101,14 @@ def _verdict(
         else None
     )
     best = result.beta if estimate.beta is None else estimate.beta
-    return Verdict(result.name, result.target, claimed, best, trusted, text, search, second.beta, estimate, point)
+    allowed, allowance = instance.problem.edits.allowances.get(result.name, 0.0), None
+    if not (trusted or result.beyond or None in (result.target, result.beta, estimate.beta, estimate.cov)):
+        error = round((result.beta or 0.0) - (estimate.beta or 0.0), 2)
+        allowance = error if abs(error - allowed) > OPTIMISTIC else None
+        text += " Its target already allows for that." if allowed and allowance is None and not nearer else ""
+    return Verdict(
+        result.name, result.target, claimed, best, trusted, text, search, second.beta, estimate, point, allowance
+    )
 
 
 def _judged(claimed: float | None, search: Finding, estimate: Estimate, *, nearer: bool) -> tuple[bool, str]:
@@ -118,10 +123,9 @@ def _judged(claimed: float | None, search: Finding, estimate: Estimate, *, neare
         return trusted, " ".join([text, *remarks])
 
     if claimed is None or result.beta is None:
-        was = "FORM has no index" if claimed is None else f"FORM's {claimed:.2f} is wrong"
-        return said(
-            False, f"{was}: {result.fault or f'a wider search finds {result.beta:.2f}'}. Sampling gives {sampling}."
-        )
+        was = "FORM has no index" if claimed is None else f"The {claimed:.2f} of a plain search is wrong"
+        why = result.fault.partition(";")[0] or f"a wider search finds {result.beta:.2f}"
+        return said(False, f"{was}: {why}. Sampling gives {sampling}.")
     if nearer:
         return said(
             False, f"A nearer design point exists: {result.beta:.2f}, not {claimed:.2f}. Sampling gives {sampling}."

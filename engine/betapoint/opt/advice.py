@@ -1,6 +1,6 @@
 """What an experienced engineer would do next, and why. Section 4 of Stocki, Siemaszko and Kleiber is the source."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -60,16 +60,19 @@ def repair(checked: State) -> Intervention:
 
 def believed(state: State) -> dict[str, float]:
     """The first-order indices that an iteration has searched, which are what Verify is to judge."""
-    searched = (it for it in state.assessment.limit_states if it.basis <= Basis.ROUGH and not it.second_order)
+    searched = (it for it in state.assessment.limit_states if it.basis == Basis.EXACT and not it.second_order)
     return {result.name: result.beta for result in searched if result.beta is not None}
 
 
-def correction(verdicts: Sequence[Verdict]) -> Intervention:
-    """Optimises again with the nearer points that Verify has found, and with targets that make up for FORM's error."""
+def correction(verdicts: Sequence[Verdict], methods: Collection[str] = ()) -> Intervention:
+    """Optimises again with the nearer points that Verify has found, and with targets that make up for FORM's error.
+
+    `methods` names the limit states that are not by FORM now.
+    """
+    allowances = {it.name: it.allowance for it in verdicts if it.allowance is not None}
+    starts = {it.name: it.nearer for it in verdicts if it.nearer}
     return Intervention(
-        starts={it.name: it.nearer for it in verdicts if it.nearer},
-        targets={it.name: target for it in verdicts if (target := it.corrected_target) is not None},
-        methods={it.name: "form" for it in verdicts if it.corrected_target is not None},
+        starts=starts, allowances=allowances, methods={name: "form" for name in allowances if name in methods}
     )
 
 

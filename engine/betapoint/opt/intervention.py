@@ -34,6 +34,7 @@ class Intervention:
     values: Mapping[str, float] = field(default_factory=dict)  # of constants and design variables
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     targets: Mapping[str, float] = field(default_factory=dict)
+    allowances: Mapping[str, float] = field(default_factory=dict)
     methods: Mapping[str, str] = field(default_factory=dict)
     starts: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # points to search from, by limit state
     limit_states: Mapping[str, Any] = field(default_factory=dict)  # to add, as a project file would state them
@@ -46,7 +47,16 @@ class Intervention:
     @property
     def alters_results(self) -> bool:
         """Whether a full analysis could differ after it, even before the optimiser has moved."""
-        changes = self.values, self.bounds, self.targets, self.limit_states, self.constraints, self.removed, self.starts
+        changes = (
+            self.values,
+            self.bounds,
+            self.targets,
+            self.limit_states,
+            self.constraints,
+            self.removed,
+            self.starts,
+            self.allowances,
+        )
         return (
             any(changes) or bool({"form", "sorm"} & set(self.methods.values())) or not all(self.deterministic.values())
         )
@@ -90,7 +100,7 @@ class Intervention:
         )
 
     def _without(self, names: Collection[str]) -> "Intervention":
-        sections = ("limit_states", "constraints", "modes", "targets", "methods", "starts")
+        sections = ("limit_states", "constraints", "modes", "targets", "allowances", "methods", "starts")
         kept: dict[str, Any] = {
             key: {name: it for name, it in getattr(self, key).items() if name not in names} for key in sections
         }
@@ -114,7 +124,12 @@ class Intervention:
             bounds={**edits.bounds, **self.bounds},
             stochastic=edits.stochastic | freed,
         )
-        return replace(edits, targets={**edits.targets, **_by_item(problem.edited(edits), self.targets, "targets")})
+        by_item = {key: _by_item(problem.edited(edits), getattr(self, key), key) for key in ("targets", "allowances")}
+        return replace(
+            edits,
+            targets={**edits.targets, **by_item["targets"]},
+            allowances={**edits.allowances, **by_item["allowances"]},
+        )
 
     def _requirements(self, problem: Problem, edits: Edits) -> Edits:
         """A name that has been removed, if only now, is free for another entry of its section."""

@@ -18,6 +18,10 @@ class DesignSpace:
     upper: Floats
     free: Mask
 
+    def sizes(self, design: Floats) -> Floats:
+        """What a change is relative to: the value or, for a variable that can be zero, its range."""
+        return np.where(((self.lower < 0) & (self.upper > 0)) | (design == 0), self.upper - self.lower, np.abs(design))
+
     def check_start(self) -> None:
         """Any design may be analysed, but an optimisation must start within the bounds."""
         for name, start, lower, upper, free in zip(*vars(self).values(), strict=True):

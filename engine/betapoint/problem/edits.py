@@ -18,9 +18,14 @@ class Edits:
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     stochastic: frozenset[str] = frozenset()  # of the variables that the file holds at their means
     targets: Mapping[str, float] = field(default_factory=dict)
+    allowances: Mapping[str, float] = field(default_factory=dict)  # added to the targets, for FORM's own error
     limit_states: Mapping[str, Any] = field(default_factory=dict)  # added, as the file would state them
     constraints: Mapping[str, Any] = field(default_factory=dict)
     removed: frozenset[str] = frozenset()
+
+    def target(self, name: str, own: float | None) -> float | None:
+        target = self.targets.get(name, own)
+        return None if target is None else target + self.allowances.get(name, 0.0)
 
     def applied_to(self, project: Project) -> Project:
         def added(section: str) -> list[tuple[str, Entry]]:

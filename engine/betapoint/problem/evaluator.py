@@ -63,7 +63,9 @@ class Evaluator:
                 own = replace(response, id=side.subject) if response.id == OWN else response
                 self._wanted[row, slot] = structure.locate(own)
         #: Whether each side needs the truss to be solved.
-        self.elastic = ((self._wanted[..., 0] >= 0) & (self._wanted[..., 0] <= Kind.FORCE)).any(axis=1)
+        self.elastic: Mask = np.asarray(
+            ((self._wanted[..., 0] >= 0) & (self._wanted[..., 0] <= Kind.FORCE)).any(axis=1)
+        )
 
     def depends_on(self, random: Ints) -> Mask:
         """Whether each side can depend on any of these random inputs."""

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask
-from betapoint.fea.truss import Field, times
+from betapoint.fea.truss import Field, ParametricTruss, times
+from betapoint.problem.instance import Instance
 from betapoint.problem.problem import Problem
 
 
@@ -23,8 +24,41 @@ class Shape:
 def shape(problem: Problem, design: Floats) -> Shape:
     structure = problem.structure
     assert structure, "only a project with a truss has a shape"
-    truss = structure.truss
-    real = truss.realise(structure.parameters(design, problem.randomness.means(design)).at_means)
+    return _shape(structure.truss, structure.parameters(design, problem.randomness.means(design)).at_means)
+
+
+@dataclass(frozen=True)
+class Loaded:
+    """The truss under one combination."""
+
+    shape: Shape
+    displacement: Floats  # (nodes, axes)
+    stress: Floats
+    utilisation: Floats  # for each member and then each node, the highest of its limits; NaN if it has none
+
+
+def loaded(instance: Instance, x: Floats, combination: int) -> Loaded:
+    """At a physical point, such as the means or a design point."""
+    structure, theta = instance.problem.structure, instance.theta_at(x)
+    assert structure
+    solution, count = structure.solve(theta), len(structure.truss.ends)
+    utilisation = np.full(count + len(structure.truss.held), np.nan)
+    for items in (instance.problem.limit_states, instance.problem.constraints):
+        for side, owner, used in zip(items.sides, items.owner, instance.utilisation(items, x), strict=True):
+            item = items.items[owner]
+            if side.label and side.combination == combination:
+                place = (
+                    count + structure.node_index[side.subject]
+                    if item.member is None
+                    else structure.member_index[side.subject]
+                )
+                utilisation[place] = np.fmax(utilisation[place], used)
+    displacement = solution.deformation.displacement[combination].reshape(structure.truss.held.shape)
+    return Loaded(_shape(structure.truss, theta), displacement, solution.stresses()[combination], utilisation)
+
+
+def _shape(truss: ParametricTruss, theta: Floats) -> Shape:
+    real = truss.realise(theta)
     loads = times(truss.scatter, real.forces * real.multipliers * truss.acting).reshape(-1, *truss.held.shape)
     return Shape(real.coordinates.reshape(truss.held.shape), truss.ends, truss.held, real.area[0], loads)
 

@@ -119,6 +119,19 @@ class Instance:
             dot(slopes, slopes @ self.problem.randomness.pearson(self.design))
         ), slopes
 
+    @np.errstate(all="ignore")
+    def utilisation(self, items: Items, x: Floats) -> Floats:
+        """Response over limit of each side at a physical point; NaN for a formula."""
+        which = np.arange(len(items.sides))
+        result = items.evaluate(
+            which, self.joint.inputs(np.tile(x, (len(which), 1))), np.zeros(len(which)), self._setting
+        )
+        return np.where(items.labelled, result.demand / result.capacity, np.nan)
+
+    def theta_at(self, x: Floats) -> Floats:
+        assert self._setting.parameters
+        return self._setting.parameters.values(self.joint.inputs(x[None]))
+
     def fitted(self, fit: Linearisation) -> ResponseModel:
         problem = self.problem
         sizes = np.concatenate([problem.design.lower > 0, self.joint.positive])

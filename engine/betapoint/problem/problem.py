@@ -59,7 +59,7 @@ class Problem:
             for key in ("limit_states", "constraints")
         )
         limit_states = tuple(
-            replace(item, target=edits.targets[item.name]) if item.name in edits.targets else item
+            replace(item, target=edits.target(item.name, item.target)) if edits.targets or edits.allowances else item
             for item in (named(limit_states, only, "--only", "limit state") if only else limit_states)
         )
         self.limit_states = Items(limit_states, symbols, structure)

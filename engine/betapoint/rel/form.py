@@ -46,6 +46,13 @@ def analyse(model: LimitStates, road: Road = _PLAIN) -> DesignPoints:
 
 
 @np.errstate(all="ignore")
+def undoubted(model: LimitStates) -> DesignPoints:
+    """One search from the origin, as other programs make it."""
+    origin = at_origin(model, np.arange(len(model.horizon)), verifying=True)
+    return search(model, origin, *bearings(origin), EPSILON, verifying=True)
+
+
+@np.errstate(all="ignore")
 def confirm(model: LimitStates, points: DesignPoints) -> DesignPoints:
     """Doubts converged points that were followed from other designs. The origin is then one of the further starts."""
     origin = at_origin(model, np.arange(len(model.horizon)), verifying=True)
@@ -176,7 +183,9 @@ def honour_crossings(model: LimitStates, points: DesignPoints) -> DesignPoints:
         if not len(wrong):
             break
         if last_chance:
-            return _failed(points, wrong)
+            # Every row keeps the crossing, so that no later search can put a farther point in the answer's place.
+            known = np.where(np.isin(points.which, wrong)[:, None], crossing[points.which], points.crossing)
+            return _failed(replace(points, crossing=known), wrong)
         doubted = _failed(replace(best, crossing=crossing), wrong).take(wrong)
         points = points.join(_rescue(model, doubted, verifying=True))
     return points

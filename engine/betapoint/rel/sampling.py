@@ -12,7 +12,7 @@ from betapoint.arrays import Floats, dot
 Margins = Callable[[Floats], Floats]  # of points in U-space; NaN where undefined
 
 _FIRST_BATCH, _BATCH_FLOATS, _LARGEST_BATCH = 1000, 2_000_000, 200_000
-_DEFENSIVE = 0.1  # share of importance sampling's points that are drawn around the origin, which bounds the weights
+_DEFENSIVE = 0.2  # share of importance sampling's points drawn widely about the origin, for what lies elsewhere
 _LEAST_HITS = 200  # before the scatter of the weights is believed
 _LEVEL, _CHAIN, _MOST_LEVELS, _LEAST_RUNS = 2000, 10, 40, 15  # of subset simulation
 
@@ -70,17 +70,21 @@ def importance(margins: Margins, centres: Floats, random: Generator, cap: int) -
     reference = log_p.max()  # weights are relative to this, so that their squares do not underflow
     shares = np.sqrt(np.exp(log_p - reference))
     shares = np.append((1 - _DEFENSIVE) * shares / shares.sum(), _DEFENSIVE)
-    centres = np.vstack([centres, np.zeros(centres.shape[1])])
+    size = centres.shape[1]
+    wide = 1 + dot(centres, centres).min() / size  # the variance that puts the defensive points as far out
+    centres, spreads = np.vstack([centres, np.zeros(size)]), np.sqrt(np.append(np.ones(len(centres)), wide))
     sums, hits, undefined, samples = np.zeros(3), 0, 0, 0
-    for batch in _batches(centres.shape[1] + len(centres), cap):
-        u = centres[random.choice(len(centres), batch, p=shares)] + random.standard_normal((batch, centres.shape[1]))
-        g = margins(u)
-        weight = np.exp(np.minimum(300, -logsumexp(u @ centres.T - dot(centres, centres) / 2, 1, shares) - reference))
+    for batch in _batches(size + len(centres), cap):
+        chosen = random.choice(len(centres), batch, p=shares)
+        u = centres[chosen] + spreads[chosen, None] * random.standard_normal((batch, size))
+        log_ratio = u @ centres.T - dot(centres, centres) / 2  # of each density to the standard one
+        log_ratio[:, -1] = dot(u, u) * (1 - 1 / wide) / 2 - size * np.log(wide) / 2
+        g, weight = margins(u), np.exp(np.minimum(300, -logsumexp(log_ratio, 1, shares) - reference))
         sums += weight[g <= 0].sum(), (weight[g <= 0] ** 2).sum(), weight[np.isnan(g)].sum()
         hits, undefined, samples = hits + int((g <= 0).sum()), undefined + int(np.isnan(g).sum()), samples + batch
         mean, square, unknown = sums / samples
         if not mean > 0:  # all that is known is that no point around the origin failed
-            bound = _counted(0, undefined, samples).interval[1] / _DEFENSIVE
+            bound = _counted(0, undefined, samples).interval[1] * wide ** (size / 2) / _DEFENSIVE
             yield Estimate(0.0, None, (0.0, min(1.0, bound)), samples, undefined)
             continue
         cov, pf = float(np.sqrt(max(0, square / mean**2 - 1) / samples)), float(mean * np.exp(reference))

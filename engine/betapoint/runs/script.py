@@ -31,7 +31,7 @@ _SEARCH_KEYS = ("strategy", "epsilon", "reuse_points", "characteristic_start", "
 _SETTING_KEYS = (*_SEARCH_KEYS, "tolerance", "move_limit")
 _TABLE_KEYS = {
     "set": "values",
-    **{key: key for key in ("bounds", "targets", "methods", "starts", "limit_states", "constraints")},
+    **{key: key for key in ("bounds", "targets", "allowances", "methods", "starts", "limit_states", "constraints")},
 }
 _KEYS = (*_SETTING_KEYS, *(key for keys in _LISTS.values() for key in keys), *_TABLE_KEYS, "remove")
 
@@ -141,6 +141,7 @@ def read_intervention(entry: Entry) -> Intervention:
         values={name: value.number() for name, value in entry["set"].named()},
         bounds={name: _pair(pair) for name, pair in entry["bounds"].named()},
         targets={name: target.number() for name, target in entry["targets"].named()},
+        allowances={name: extra.number() for name, extra in entry["allowances"].named()},
         methods={name: method.choice("method", CONSTRAINT_METHODS) for name, method in entry["methods"].named()},
         starts={name: {key: x.number() for key, x in point.named()} for name, point in entry["starts"].named()},
         limit_states={name: added.value for name, added in entry["limit_states"].named()},

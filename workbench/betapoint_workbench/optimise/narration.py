@@ -12,9 +12,9 @@ from betapoint_workbench.widgets import grading
 from betapoint_workbench.widgets.banner import Headline
 
 
-def headline(document: Document) -> Headline:
-    """A notice comes first, but never hides how a run has ended."""
-    run, notice = _of_the_run(document), document.notice
+def headline(document: Document, other: Headline | None = None) -> Headline:
+    """A notice comes first, but never hides how a run has ended. Another workspace may have its own news."""
+    run, notice = other or _of_the_run(document), document.notice
     if notice is None:
         return run
     commands = tuple(filter(None, (notice.command, notice.details and "details", "dismiss")))

@@ -81,6 +81,7 @@ class EpsilonPage(Page):
         super().__init__("The convergence parameter with which each iteration's β-points were searched.")
         self._document = document
         self.plot = HistoryPlot("ε", theme.current().series, self._describe, logarithmic=True)
+        self.plot.names = ["log10 ε"]
         self.column.addWidget(self.plot)
 
     def refresh(self) -> None:
@@ -123,7 +124,7 @@ class GradedPanel(Panel):
         document, trail, shown = self._document, _Trail(self._document), self._document.shown
         keys = [Key.of(item) for item in document.problem.items if item.section == self._section]
         known = self._rows if keys == self._keys else {}
-        self._keys, self._trail = keys, trail.snapshots
+        self._keys, self._trail, self.plot.names = keys, trail.snapshots, [key.name for key in keys]
         self._rows = {each: known[each] if each in known else self._row(each) for each in trail.snapshots}
         values, bases = (trail.values(lambda each, n=n: self._rows[each][n], len(keys)) for n in (0, 1))  # type: ignore[misc]
         selected = set(document.selection.items)
@@ -206,6 +207,7 @@ class DesignPanel(Panel):
         self.plot.picked.connect(
             lambda curve: document.select(replace(document.selection, variables=(variables[curve],)))
         )
+        self.plot.names = [self._names[variable] for variable in variables]
         if len(variables) <= _MOST_NAMED:
             keys = (
                 f"<font color={colours.of_series(i).name()}>●</font>&nbsp;{escape(self._names[i])}" for i in variables

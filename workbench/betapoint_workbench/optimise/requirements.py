@@ -103,7 +103,9 @@ class RequirementsPanel(Panel):
         return theme.current().muted if result.basis >= Basis.ESTIMATE else None
 
     def _mode(self, row: int) -> str:
-        return f"{self._document.controls.mode(self.keys[row].name).capitalize()} ▾"
+        controls, name = self._document.controls, self.keys[row].name
+        method = controls.methods.get(name, "") if controls.mode(name) == Mode.EXACT else ""
+        return f"{method.upper() or controls.mode(name).capitalize()} ▾"
 
     def _mode_ink(self, row: int) -> QColor:
         controls, name, colours = self._document.controls, self.keys[row].name, theme.current()

@@ -69,9 +69,9 @@ class SensitivityPage(Page):
 
     def _design_bars(self, dbeta: list[float], design: list[float]) -> list[Bar]:
         space, bars = self._problem.design, []
-        for index, (name, slope, value) in enumerate(zip(space.names, dbeta, design, strict=True)):
-            crosses_zero = space.lower[index] < 0 < space.upper[index] or value == 0
-            gain = slope * 0.01 * (space.upper[index] - space.lower[index] if crosses_zero else abs(value))
+        sizes = space.sizes(np.array(design))
+        for index, (name, slope) in enumerate(zip(space.names, dbeta, strict=True)):
+            gain = 0.01 * slope * float(sizes[index])
             text = f"{gain:+z.3f}" if np.isfinite(gain) else "-"
             tip = theme.tooltip(f"dβ/d{name} = {number(slope)}")
             bars.append(

@@ -9,7 +9,7 @@ from betapoint.model.errors import InputError, listed
 from betapoint.model.reading import parse_toml
 from betapoint.model.symbols import Symbols
 from betapoint.opt.breakpoints import Breakpoints
-from betapoint.opt.controls import Mode
+from betapoint.opt.controls import CONSTRAINT_METHODS, Mode
 from betapoint.opt.intervention import Intervention
 from betapoint.runs.script import read_intervention
 from betapoint_workbench.document import Document
@@ -61,6 +61,14 @@ def ask_target(document: Document, parent: QWidget) -> None:
     form = Form(parent, "Target", f"For {listed(names)}.")
     target = form.number("Least &β", now, "The reliability index that the design must reach.")
     form.ask(lambda: document.steer(Intervention(targets=dict.fromkeys(names, target() or 0.0))))
+
+
+def ask_method(document: Document, parent: QWidget) -> None:
+    names = selected(document, "limit_states")
+    intro = "With SORM, Breitung's index must reach the target. MVFO and MMV are estimates until the final check."
+    form, now = Form(parent, "Method", f"For {listed(names)}. {intro}"), document.controls.methods.get(names[0], "form")
+    method = form.choice("&Method", [each.upper() for each in CONSTRAINT_METHODS], now.upper(), intro)
+    form.ask(lambda: document.steer(Intervention(methods=dict.fromkeys(names, method().lower()))))
 
 
 def ask_variables(document: Document, parent: QWidget) -> None:

@@ -30,13 +30,29 @@ def toggle_adaptive(document: Document) -> None:
     steer(document, Intervention(epsilon="adaptive" if document.controls.epsilon else held))
 
 
-class RunToolBar(QToolBar):
-    def __init__(self, document: Document, commands: Mapping[str, QAction], menu: QMenu) -> None:
-        super().__init__("Run")
-        self._document, self._commands, pilot = document, commands, document.pilot
+class CommandBar(QToolBar):
+    """A workspace's toolbar. All begin with the commands on files."""
+
+    def __init__(self, title: str, commands: Mapping[str, QAction]) -> None:
+        super().__init__(title)
+        self._commands = commands
         self.setMovable(False)
         self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self._buttons("close", "open", "save", "reload", "", "run", "pause", "step", "restart", "check", "")
+        self.add_buttons("close", "open", "save", "reload", "")
+
+    def add_buttons(self, *names: str) -> None:
+        """An empty name is a separator."""
+        for name in names:
+            self.addAction(self._commands[name]) if name else self.addSeparator()
+            if name in _ICONS_ONLY and isinstance(button := self.widgetForAction(self._commands[name]), QToolButton):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
+
+
+class RunToolBar(CommandBar):
+    def __init__(self, document: Document, commands: Mapping[str, QAction], menu: QMenu) -> None:
+        super().__init__("Run", commands)
+        self._document, pilot = document, document.pilot
+        self.add_buttons("run", "pause", "step", "restart", "check", "verify", "")
         menu.addSeparator()
         strategies = {name: (strategy.title, strategy.summary) for name, strategy in STRATEGIES.items()}
         self.strategy = self._choice(
@@ -50,7 +66,7 @@ class RunToolBar(QToolBar):
         self.addWidget(QLabel("ε", indent=8, margin=3))
         self.addWidget(self.epsilon)
         self.adaptive, self.reuse = self._tick("adaptive", "adaptive"), self._tick("reuse", "reuse β-points")
-        self._buttons("settings", "breakpoints", "")
+        self.add_buttons("settings", "breakpoints", "")
         paces = {
             name: (name, f"At least {wait / 1000:g} s an iteration." if wait else "No waiting between iterations.")
             for name, wait in PACES.items()
@@ -80,13 +96,6 @@ class RunToolBar(QToolBar):
                 set_settings(self._document, {"epsilon": typed_number(self.epsilon.text(), "epsilon")})
             except InputError as error:
                 self._document.refuse(error)
-
-    def _buttons(self, *names: str) -> None:
-        """An empty name is a separator."""
-        for name in names:
-            self.addAction(self._commands[name]) if name else self.addSeparator()
-            if name in _ICONS_ONLY and isinstance(button := self.widgetForAction(self._commands[name]), QToolButton):
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
 
     def _tick(self, command: str, text: str) -> QCheckBox:
         box = QCheckBox(text)

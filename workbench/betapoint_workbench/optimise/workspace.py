@@ -1,8 +1,6 @@
 """Lays out the panels that a project has use for, and keeps them up to date."""
 
-from collections.abc import Sequence
-
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMenu, QSplitter, QVBoxLayout, QWidget
 
 from betapoint_workbench.document import Document
@@ -15,9 +13,9 @@ from betapoint_workbench.optimise.structure import StructurePanel
 from betapoint_workbench.optimise.timeline import Timeline
 from betapoint_workbench.optimise.variables import ConstantsPage, DesignPage, RandomPage
 from betapoint_workbench.session import OpenProject
-from betapoint_workbench.widgets.panel import Page, Panel, Tabs
+from betapoint_workbench.widgets.layout import across, down, tabs
+from betapoint_workbench.widgets.panel import Panel
 
-_GAP = 6
 _SHORT_TABLE = 235  # pixels
 _BREATH = 4  # milliseconds between two panels, in which the window paints and listens
 
@@ -31,7 +29,7 @@ class OptimiseWorkspace(QWidget):
         self.design = DesignPage(document) if project.design else None
         self.random = RandomPage(document) if project.random else None
         self.constants = ConstantsPage(document) if project.constants else None
-        self.variables = _tabs({"Design": self.design, "Random": self.random, "Constants": self.constants})
+        self.variables = tabs({"Design": self.design, "Random": self.random, "Constants": self.constants})
         self.structure = StructurePanel(document, opened) if project.truss else None
         self.advice = AdvicePanel(document, opened) if runs else None
         self.sensitivity = SensitivityPage(document) if project.random else None
@@ -39,7 +37,7 @@ class OptimiseWorkspace(QWidget):
         self.branches = BranchesPage(document, opened) if runs else None
         self.epsilon = plots.EpsilonPage(document) if runs and project.random else None
         pages = {"Sensitivity": self.sensitivity, "Branches": self.branches, "Final check": self.check}
-        self.details = _tabs({**pages, "ε history": self.epsilon})
+        self.details = tabs({**pages, "ε history": self.epsilon})
         self.timeline = Timeline(document)
         self.timeline.lanes.naming_requested.connect(lambda: steering.ask_branch_name(document, self))
         self.plots: list[Panel] = []
@@ -57,23 +55,23 @@ class OptimiseWorkspace(QWidget):
             cut = 2 if project.limit_states else 3  # the margins go where there is room
             self.plots += design
             rows = [
-                _across([(it, 680 if isinstance(it, plots.GradedPanel) else 460) for it in row])
+                across([(it, 680 if isinstance(it, plots.GradedPanel) else 460) for it in row])
                 for row in (self.plots[:cut], self.plots[cut:])
             ]
 
-        self._tables = _down([(self.limit_states, 1), (self.constraints, 1), (self.variables, 1)])
-        side = _down([(self.structure, 640), (self.advice, 260)]) if runs and self.structure else None
-        below = self.details if side else _across([(self.details, 620), (self.advice, 360)])
-        above = _down([(row, 500) for row in rows]) if runs else self.structure
+        self._tables = down([(self.limit_states, 1), (self.constraints, 1), (self.variables, 1)])
+        side = down([(self.structure, 640), (self.advice, 260)]) if runs and self.structure else None
+        below = self.details if side else across([(self.details, 620), (self.advice, 360)])
+        above = down([(row, 500) for row in rows]) if runs else self.structure
         columns = [
             (self._tables, 400 if runs else 450),
-            (_down([(above, 680), (below, 270)]), 610 if side else 950),
+            (down([(above, 680), (below, 270)]), 610 if side else 950),
             (side, 340),
         ]
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
-        column.addWidget(_across(columns) or QWidget(), 1)
+        column.addWidget(across(columns) or QWidget(), 1)
         column.addWidget(self.timeline)
         self.timeline.setVisible(runs)
         self.setFocusProxy(self.timeline)
@@ -132,28 +130,3 @@ class OptimiseWorkspace(QWidget):
         self._tables.setSizes([min(height, _SHORT_TABLE) for height in heights])
         for index, height in enumerate(heights):
             self._tables.setStretchFactor(index, int(height == max(heights) or max(heights) < _SHORT_TABLE))
-
-
-def _tabs(pages: dict[str, Page | None]) -> Tabs | None:
-    present = {title: page for title, page in pages.items() if page}
-    return Tabs(present) if present else None
-
-
-def _across(parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
-    return _split(Qt.Orientation.Horizontal, parts)
-
-
-def _down(parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
-    return _split(Qt.Orientation.Vertical, parts)
-
-
-def _split(orientation: Qt.Orientation, parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
-    """The parts that exist, sharing the room by weight."""
-    present = [(widget, weight) for widget, weight in parts if widget is not None]
-    if not present:
-        return None
-    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=_GAP)
-    for widget, _ in present:
-        splitter.addWidget(widget)
-    splitter.setSizes([10 * weight for _, weight in present])
-    return splitter

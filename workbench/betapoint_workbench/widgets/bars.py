@@ -8,6 +8,7 @@ from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.export import offer_export
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Bars(QWidget):
         self.bars: list[Bar] = []
         self._heading, self._explanation = heading, explanation
         self.setFont(theme.scaled_font(self.font(), 0.9))
+        offer_export(self, heading, lambda: [("name", heading), *((bar.name, bar.length) for bar in self.bars)])
         self.setMinimumSize(170, 4 * self._pitch)
 
     @property

@@ -83,4 +83,11 @@ def describe(result: Reliability | Slack) -> list[str]:
         return [heading, f"No index: {result.fault}."]
     target = "" if result.target is None else f", target {wording.number(result.target, 4)}"
     beyond = "There is no design point within that distance." if result.beyond else ""
-    return [heading, f"β {reading(result)}{target}", f"Pf {wording.probability(result)}", beyond, caveat]
+    return [
+        heading,
+        f"β {reading(result)}{target}",
+        f"Pf {wording.probability(result)}",
+        beyond,
+        caveat,
+        "By SORM." * result.second_order,
+    ]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,8 @@ from PySide6.QtWidgets import QToolTip
 from betapoint.arrays import Floats, Ints, Mask
 from betapoint.wording import number
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.chart import dress
+from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.strokes import Stroke, Strokes
 
 _PICK_PIXELS = 8
@@ -69,29 +70,20 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         self.overlays: Sequence[tuple[Floats, QColor]] = ()
         self._palette, self._describe = palette, describe
         self.setMinimumSize(170, 95)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        plot = self.getPlotItem()
-        plot.setMenuEnabled(False)
-        plot.setMouseEnabled(False, False)
-        plot.hideButtons()
-        plot.disableAutoRange()
-        plot.showGrid(y=True, alpha=0.15)
-        plot.layout.setContentsMargins(0, 6, 8, 0)
-        small = theme.scaled_font(self.font(), 0.9)
-        for side, label in (("left", quantity), ("bottom", "iteration")):
-            axis = plot.getAxis(side)
-            axis.enableAutoSIPrefix(False)
-            axis.setStyle(tickFont=small, tickLength=4)
-            axis.setPen(colours.faint)
-            axis.setTextPen(colours.muted)
-            axis.label.setFont(small)
-            axis.setLabel(escape(label), color=colours.muted.name())
+        dress(self, "iteration", quantity)
+        self.getPlotItem().disableAutoRange()
         self._cursor = self._add(pg.InfiniteLine(pen=pg.mkPen(colours.faint)))
         self._lines = self._add(Strokes())
         self._dots = self._add(pg.ScatterPlotItem(size=6, antialias=True))
         self._pens = [pg.mkPen(colour, width=1.2) for colour in palette]
         self._brushes = [pg.mkBrush(colour) for colour in palette]
         self._hollow = pg.mkBrush(colours.base)
+        self.names: Sequence[str] = [quantity]  # of the curves, for a table of them
+        offer_export(
+            self,
+            quantity,
+            lambda: [("iteration", *self.names), *((n, *row) for n, row in enumerate(self.values.tolist()))],
+        )
         self._levels: dict[tuple[float, str], Any] = {}
 
     @property
@@ -154,7 +146,7 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         return self.mapFromScene(self.getPlotItem().vb.mapViewToScene(QPointF(iteration, value)))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if hit := self._hit(event.position().toPoint()):
+        if event.button() == Qt.MouseButton.LeftButton and (hit := self._hit(event.position().toPoint())):
             self.picked.emit(hit[0])
 
     def viewportEvent(self, event: QEvent) -> bool:

@@ -31,12 +31,17 @@ class Scene:
     combination: tuple[int, str] = (0, "")
     lit_members: list[int] = field(default_factory=list)
     lit_nodes: list[int] = field(default_factory=list)
+    ghost: Floats | None = None  # the nodes before they were displaced
 
 
 def paint_sketch(painter: QPainter, frame: QRectF, shape: Shape) -> None:
     screen = Camera().project(shape.points, shape.points, frame.adjusted(4, 2, -4, -8))
     _lines(painter, screen[shape.ends], theme.current().accent, 1.1)
     _supports(painter, screen, shape, 4)
+
+
+def paint_ghost(painter: QPainter, screen: Floats, shape: Shape) -> None:
+    _lines(painter, screen[shape.ends], theme.current().line, 1)
 
 
 def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -> None:

@@ -23,8 +23,10 @@ Hit = tuple[int | None, int | None]  # a member's index, or a node's
 class StructureView(QWidget):
     picked = Signal(object)  # Hit
 
-    def __init__(self, scene: Scene, describe: Callable[[Hit], str]) -> None:
+    def __init__(self, scene: Scene, describe: Callable[[Hit], str], *, any_node: bool = False) -> None:
+        """Only a node with a limit on it can be picked, unless `any_node`."""
         super().__init__()
+        self._any_node = any_node
         self.scene = scene
         self.camera = Camera()
         self._describe = describe
@@ -46,9 +48,9 @@ class StructureView(QWidget):
         return self.camera.project(self.scene.shape.points, self.scene.extent, self._frame())
 
     def hit(self, position: QPointF) -> Hit:
-        """A node with a limit on it, or else the member under the cursor; of several, the worst."""
+        """A node, or else the member under the cursor; of several, the worst."""
         scene, screen, cursor = self.scene, self.screen_points(), np.array([position.x(), position.y()])
-        to_node = np.where(scene.node_grades < UNGRADED, norm(screen - cursor), np.inf)
+        to_node = np.where((scene.node_grades < UNGRADED) | self._any_node, norm(screen - cursor), np.inf)
         if to_node.min() <= _PICK_PIXELS:
             return None, int(to_node.argmin())
         start, end = screen[scene.shape.ends.T]
@@ -63,6 +65,9 @@ class StructureView(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setClipRect(QRectF(0, 0, self.width(), legend[0][0].top() - 2))
+            if self.scene.ghost is not None:
+                ghost = self.camera.project(self.scene.ghost, self.scene.extent, self._frame())
+                drawing.paint_ghost(painter, ghost, self.scene.shape)
             drawing.paint_scene(painter, self.scene, self.screen_points(), axes)
             drawing.paint_axes(painter, QPointF(32, legend[0][0].top() - 34), axes)
             painter.setClipping(False)

@@ -1,0 +1,1 @@
+"""The Analyse workspace: one design, by every method."""

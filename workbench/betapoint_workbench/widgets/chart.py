@@ -1,0 +1,79 @@
+"""A plain plot with a read-out under the cursor, which can be saved."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QMouseEvent
+from PySide6.QtWidgets import QLabel
+
+from betapoint.arrays import Floats
+from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.export import Rows, offer_export
+
+
+def dress(widget: Any, across: str, up: str) -> None:
+    """The look that all plots share."""
+    colours, plot, small = theme.current(), widget.getPlotItem(), theme.scaled_font(widget.font(), 0.9)
+    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    plot.setMenuEnabled(False)
+    plot.setMouseEnabled(False, False)
+    plot.hideButtons()
+    plot.showGrid(y=True, alpha=0.15)
+    plot.layout.setContentsMargins(0, 6, 8, 0)
+    for side, label in (("left", up), ("bottom", across)):
+        axis = plot.getAxis(side)
+        axis.enableAutoSIPrefix(False)
+        axis.setStyle(tickFont=small, tickLength=4)
+        axis.setPen(colours.faint)
+        axis.setTextPen(colours.muted)
+        axis.label.setFont(small)
+        axis.setLabel(escape(label), color=colours.muted.name())
+
+
+def nearest(values: Floats, to: float) -> int:
+    return int(np.abs(values - to).argmin())
+
+
+class Chart(pg.PlotWidget):  # type: ignore[misc]
+    def __init__(self, name: str, across: str, up: str, read: Callable[[float, float], str], rows: Rows) -> None:
+        """`read` gives the words for a point of the plot."""
+        super().__init__(background=theme.current().base)
+        self._read = read
+        dress(self, across, up)
+        offer_export(self, name, rows)
+        self.setMinimumSize(200, 120)
+        self.readout = QLabel(self, textFormat=Qt.TextFormat.PlainText, margin=2)
+        self.readout.setFont(theme.scaled_font(self.font(), 0.9))
+        self.readout.setAutoFillBackground(True)
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.readout.hide()
+        self.note = QLabel(
+            self, textFormat=Qt.TextFormat.PlainText, wordWrap=True, alignment=Qt.AlignmentFlag.AlignCenter
+        )
+
+    def begin(self, note: str = "") -> None:
+        """Empties the plot. With a note, that is shown in its place."""
+        self.getPlotItem().clear()
+        self.getPlotItem().setVisible(not note)
+        self.note.setText(note)
+        self.note.setVisible(bool(note))
+
+    def resizeEvent(self, event: QEvent) -> None:
+        super().resizeEvent(event)
+        if "note" in vars(self):  # pyqtgraph resizes while it is being made
+            self.note.setGeometry(self.rect().adjusted(12, 0, -12, 0))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = self.getPlotItem().vb.mapSceneToView(self.mapToScene(event.position().toPoint()))
+        text = "" if self.note.text() else self._read(point.x(), point.y())
+        self.readout.setText(text)
+        self.readout.adjustSize()
+        self.readout.move(max(0, self.width() - self.readout.width() - 8), 2)
+        self.readout.setVisible(bool(text))
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.readout.hide()
