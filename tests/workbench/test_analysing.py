@@ -82,7 +82,7 @@ def test_the_heat_map_follows_the_iteration_and_old_results_never_stay(engineer)
     assert page.heat.design.values[0] == approx(0.1 * np.array([0.699672 * 8.668, 0.312148 * 25]), rel=0.01)
 
     engineer.shortcut("Alt+Left")
-    assert engineer.window.inspector.analysis is None
+    assert engineer.analysed().results.findings[0].curvatures is None, "SORM was of another iteration"
     engineer.click(page.timeline.lanes, page.timeline.lanes.centre_of(engineer.nodes[0]).toPoint())
     engineer.analysed()
 
@@ -120,7 +120,7 @@ def test_sampling_is_seen_under_way_and_can_be_cancelled(engineer):
     engineer.choose(engineer.window.analyse_toolbar.method, "Monte Carlo")
 
     engineer.press("analyse")
-    engineer.wait(lambda: page.pages.front is page.sampling and page.sampling.chart.listDataItems())
+    engineer.wait(lambda: page.pages.front is page.sampling and bool(page.sampling.chart.listDataItems()))
     engineer.press("cancel")
 
     assert engineer.analysed().results.findings[0].estimate is None and engineer.headline.startswith("FORM")

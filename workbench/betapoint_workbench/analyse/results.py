@@ -67,7 +67,13 @@ class ResultsPanel(Panel):
                 right=True,
             ),
             Column(
-                "Verify", "Whether FORM stands.", "doubted", self._verdict, key=self._verdict, colour=self._verdict_ink
+                "Verify",
+                "Whether FORM stands.",
+                " doubted",
+                self._verdict,
+                right=True,
+                key=self._verdict,
+                colour=self._verdict_ink,
             ),
         ]
         self.table = Table(
