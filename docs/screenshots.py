@@ -36,6 +36,10 @@ def main(scratch: Path) -> None:
     document.open(samples()["jacket"])
     document.run()
     rest("jacket")
+    window.commands["verify"].trigger()
+    while not window.analyse.settled:
+        QTest.qWait(50)
+    rest("analyse")
 
     script = read_script(DOCS / "tutorial.toml")
     document.open(samples()["jacket"])
