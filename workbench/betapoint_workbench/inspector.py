@@ -141,7 +141,7 @@ class Inspector(QObject):
         if self._wanted and shown and not (self.working or self._halted or self._document.pilot.moving):
             searched, key = self.searched, (self.item, self.axes)
             if searched is None:
-                self._ask("Analysing", partial(inquiries.analysed, self._subject, Options()), self._searched)
+                self._ask("Searching", partial(inquiries.analysed, self._subject, Options()), self._searched)
             elif key[0] is not None and key not in self._pictures:
                 task: Task = partial(inquiries.pictured, self._subject, searched, key[0], key[1])
                 self._ask("Drawing", task, lambda picture: self._pictures.update({key: picture}))

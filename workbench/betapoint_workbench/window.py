@@ -230,6 +230,7 @@ class MainWindow(QMainWindow):
 
     def _set_dark(self, dark: bool) -> None:
         theme.apply(dark)
+        theme.underline(self.workspaces)
         for command in self._specs:
             if command.icon:
                 icon = qtawesome.icon(

@@ -16,7 +16,7 @@ def headline(document: Document, inspector: Inspector) -> Headline | None:
     what = (
         "the what-if" if document.is_what_if else f"iteration {node.state.number}" if node.state.number else "the start"
     )
-    if inspector.working in ("Analysing", "Verifying"):
+    if inspector.working in ("Searching", "Analysing", "Verifying"):
         calls = inspector.progress
         effort = f" {calls.values + calls.verification:,} evaluations so far." if calls else ""
         return Headline(f"{inspector.working} {what}…{effort}", commands=("cancel",))

@@ -89,7 +89,6 @@ class SamplingPage(Page):
         self._inspector, self._estimates = inspector, list[Estimate]()
         self.title = QLabel(textFormat=Qt.TextFormat.PlainText, indent=4)
         self.chart = Chart("sampling", "samples", "Pf", self._read, self._rows)
-        self.chart.setLogMode(x=False, y=True)
         self.column.addWidget(self.title)
         self.column.addWidget(self.chart, 1)
 
@@ -98,16 +97,15 @@ class SamplingPage(Page):
         estimates, result, colours = self._inspector.estimates, first_order(self._inspector), theme.current()
         name = result.name if result and result.name in estimates else next(reversed(estimates), None)
         self._estimates = [] if name is None else estimates[name]
-        self.title.setText("The series system" if name == SYSTEM else name or "")
+        whose = "The series system" if name == SYSTEM else name
+        self.title.setText(f"{whose}: the estimate within its 95 % band, and FORM's dashed" if whose else "")
         self.chart.begin("" if self._estimates else "Choose a sampling method and press Analyse, or press Verify.")
         if not self._estimates:
             return
         samples, pf, low, high = np.array([(it.samples, it.pf, *it.interval) for it in self._estimates]).T
-        band, floor = QColor(colours.accent), 0.1 * min(high.min(), pf[pf > 0].min(initial=1)) or 1e-300
+        band = QColor(colours.accent)
         band.setAlpha(50)
-        edges = [
-            self.chart.plot(samples, np.clip(edge, floor, 100 * high.min()), pen=pg.mkPen(band)) for edge in (low, high)
-        ]
+        edges = [self.chart.plot(samples, np.minimum(edge, 5 * high[-1]), pen=pg.mkPen(band)) for edge in (low, high)]
         self.chart.addItem(pg.FillBetweenItem(*edges, brush=band))
         if (pf > 0).any():
             self.chart.plot(

@@ -159,7 +159,6 @@ class ConvergencePanel(Panel):
             )
             if picture.beta is not None:
                 self.chart.plot([0, len(beta) - 1], [picture.beta] * 2, pen=pg.mkPen(colours.text, dash=[5, 4]))
-            self.chart.getAxis("bottom").setTickSpacing(levels=[(max(1, round(len(beta) / 6)), 0)])
             self.chart.enableAutoRange()
 
     def _read(self, x: float, _: float) -> str:

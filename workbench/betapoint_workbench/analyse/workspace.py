@@ -62,11 +62,10 @@ class AnalyseWorkspace(QWidget):
         column.addWidget(self.timeline)
         self.timeline.setVisible(document.steerable)
         self.setFocusProxy(self.results.table)
-        self._sampling_seen = False
         self._later = QTimer(self, singleShot=True, interval=_GATHER)
         self._later.timeout.connect(self._refresh)
         inspector.changed.connect(self._soon)
-        inspector.sampled.connect(self._soon)
+        inspector.sampled.connect(self._on_sampled)
         self._refresh()
 
     @property
@@ -76,17 +75,20 @@ class AnalyseWorkspace(QWidget):
     def detach(self) -> None:
         self._later.stop()
         self._inspector.changed.disconnect(self._soon)
-        self._inspector.sampled.disconnect(self._soon)
+        self._inspector.sampled.disconnect(self._on_sampled)
+
+    def _on_sampled(self) -> None:
+        """The first estimate of a sampling method brings up its plot."""
+        first = sum(map(len, self._inspector.estimates.values())) == 1
+        if first and self._inspector.working == "Analysing" and self.pages and self.sampling:
+            self.pages.bring_up(self.sampling)
+        self._soon()
 
     def _soon(self) -> None:
         if not self.isHidden() and not self._later.isActive():
             self._later.start()
 
     def _refresh(self) -> None:
-        sampling = bool(self._inspector.estimates) and self._inspector.working == "Analysing"
-        if sampling and not self._sampling_seen and self.pages and self.sampling:
-            self.pages.bring_up(self.sampling)
-        self._sampling_seen = sampling
         self.results.refresh()
         self.timeline.refresh()
         if self.pages:

@@ -51,6 +51,9 @@ class Bars(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, metrics, pitch, bars = theme.current(), self.fontMetrics(), self._pitch, self._visible()
         if not bars:
+            with QPainter(self) as painter:
+                painter.setPen(colours.muted)
+                painter.drawText(4, metrics.ascent(), f"{self._heading}: none")
             return
         names = min(max(metrics.horizontalAdvance(bar.name) for bar in bars) + 2, self.width() // 3)
         values = max(metrics.horizontalAdvance(bar.text) for bar in bars) + 2

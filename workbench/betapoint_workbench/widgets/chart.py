@@ -1,6 +1,7 @@
 """A plain plot with a read-out under the cursor, which can be saved."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from html import escape
 from typing import Any
 
@@ -11,8 +12,27 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QLabel
 
 from betapoint.arrays import Floats
+from betapoint.wording import number
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.export import Rows, offer_export
+
+
+class Axis(pg.AxisItem):  # type: ignore[misc]
+    """Ticks at 1, 2 or 5 times a power of ten, as many as have room for their labels."""
+
+    def __init__(self, side: str, *, logarithmic: bool = False) -> None:
+        super().__init__(side)
+        self._logarithmic = logarithmic  # the values are exponents of ten
+
+    def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
+        least = (maxVal - minVal) * (44 if self.orientation == "bottom" else 20) / max(size, 1)
+        least = max(least, 1.0 if self.orientation == "bottom" or self._logarithmic else 1e-300)
+        power = 10.0 ** math.floor(math.log10(least))
+        return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        ticks = (round(value / spacing) * spacing for value in values)
+        return [number(10**tick if self._logarithmic else tick, 7) for tick in ticks]
 
 
 def dress(widget: Any, across: str, up: str) -> None:
@@ -41,7 +61,7 @@ def nearest(values: Floats, to: float) -> int:
 class Chart(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, name: str, across: str, up: str, read: Callable[[float, float], str], rows: Rows) -> None:
         """`read` gives the words for a point of the plot."""
-        super().__init__(background=theme.current().base)
+        super().__init__(background=theme.current().base, axisItems={side: Axis(side) for side in ("left", "bottom")})
         self._read = read
         dress(self, across, up)
         offer_export(self, name, rows)

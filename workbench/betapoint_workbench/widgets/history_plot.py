@@ -12,32 +12,13 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
 from betapoint.arrays import Floats, Ints, Mask
-from betapoint.wording import number
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import dress
+from betapoint_workbench.widgets.chart import Axis, dress
 from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.strokes import Stroke, Strokes
 
 _PICK_PIXELS = 8
 _CROWD = 40  # with more curves than this, they are one pixel wide, which Qt draws many times faster
-
-
-class _Axis(pg.AxisItem):  # type: ignore[misc]
-    """Ticks at 1, 2 or 5 times a power of ten, as many as have room for their labels."""
-
-    def __init__(self, side: str, *, logarithmic: bool) -> None:
-        super().__init__(side)
-        self._logarithmic = logarithmic  # the values are exponents of ten
-
-    def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
-        least = (maxVal - minVal) * (44 if self.orientation == "bottom" else 20) / max(size, 1)
-        least = max(least, 1.0 if self.orientation == "bottom" or self._logarithmic else 1e-300)
-        power = 10.0 ** math.floor(math.log10(least))
-        return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
-
-    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        ticks = (round(value / spacing) * spacing for value in values)
-        return [number(10**tick if self._logarithmic else tick, 7) for tick in ticks]
 
 
 @dataclass(frozen=True)
@@ -64,7 +45,7 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
     ) -> None:
         """`describe` gives the tooltip of a curve at an iteration."""
         colours = theme.current()
-        axes = {"left": _Axis("left", logarithmic=logarithmic), "bottom": _Axis("bottom", logarithmic=False)}
+        axes = {"left": Axis("left", logarithmic=logarithmic), "bottom": Axis("bottom")}
         super().__init__(background=colours.base, axisItems=axes)
         self.curves = Curves(np.zeros((0, 0)), np.zeros(0, dtype=np.intp))
         self.overlays: Sequence[tuple[Floats, QColor]] = ()

@@ -56,13 +56,8 @@ class Tabs(Panel):
 
     def __init__(self, pages: Mapping[str, Page]) -> None:
         super().__init__("", "")
-        self.bar, self._stack, colours = QTabBar(drawBase=False, expanding=False), QStackedWidget(), theme.current()
-        self.bar.setFont(self.title.font())
-        self.bar.setStyleSheet(
-            f"QTabBar::tab {{ color: {colours.muted.name()}; background: none; padding: 0 0 2px 0; margin-right: 14px;"
-            " border: none; border-bottom: 2px solid transparent; }"
-            f" QTabBar::tab:selected {{ color: {colours.text.name()}; border-color: {colours.accent.name()}; }}"
-        )
+        self.bar, self._stack = QTabBar(drawBase=False, expanding=False), QStackedWidget()
+        theme.underline(self.bar)
         for title, page in pages.items():
             self.bar.setTabToolTip(self.bar.addTab(title), theme.tooltip(page.explanation))
             self._stack.addWidget(page)

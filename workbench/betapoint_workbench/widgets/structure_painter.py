@@ -41,7 +41,7 @@ def paint_sketch(painter: QPainter, frame: QRectF, shape: Shape) -> None:
 
 
 def paint_ghost(painter: QPainter, screen: Floats, shape: Shape) -> None:
-    _lines(painter, screen[shape.ends], theme.current().line, 1)
+    _lines(painter, screen[shape.ends], theme.current().faint, 0.8)
 
 
 def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -> None:

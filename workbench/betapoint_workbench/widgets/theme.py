@@ -5,7 +5,7 @@ from html import escape
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
-from PySide6.QtWidgets import QApplication, QScrollBar, QToolTip
+from PySide6.QtWidgets import QApplication, QScrollBar, QTabBar, QToolTip
 
 
 @dataclass(frozen=True)
@@ -90,6 +90,17 @@ def slim(bar: QScrollBar) -> None:
         " margin: 1px; min-height: 24px; }"
         " QScrollBar::add-line, QScrollBar::sub-line { height: 0; }"
         " QScrollBar::add-page, QScrollBar::sub-page { background: none; }"
+    )
+
+
+def underline(bar: QTabBar) -> None:
+    """Tabs as plain titles, with a line under the chosen one."""
+    colours = current()
+    bar.setFont(scaled_font(bar.font(), 1, bold=True))
+    bar.setStyleSheet(
+        f"QTabBar::tab {{ color: {colours.muted.name()}; background: none; padding: 0 0 2px 0; margin-right: 14px;"
+        " border: none; border-bottom: 2px solid transparent; }"
+        f" QTabBar::tab:selected {{ color: {colours.text.name()}; border-color: {colours.accent.name()}; }}"
     )
 
 
