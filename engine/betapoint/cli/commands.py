@@ -42,7 +42,7 @@ def _check(path: Path, options: Namespace) -> int:
 
 def _fea(path: Path, options: Namespace) -> int:
     problem = problem_at(path, options)
-    statics = analysis.statics(problem)
+    statics = analysis.statics(problem, options.modes)
     if options.json:
         json_output.show(json_output.statics(statics))
     else:

@@ -35,7 +35,12 @@ def statics(result: Statics) -> Json:
         }
         for name, displacements, stresses in zip(truss.combinations, result.displacements, result.stresses, strict=True)
     }
-    return {"volume": result.volume, "combinations": combinations}
+    return {
+        "volume": result.volume,
+        "combinations": combinations,
+        "frequencies": result.frequencies.tolist(),
+        "mode_shapes": [dict(zip(truss.nodes, shape.tolist(), strict=True)) for shape in result.shapes],
+    }
 
 
 def analysis(problem: Problem, assessment: Assessment, calls: Calls, seconds: float) -> Json:

@@ -21,7 +21,7 @@ STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa")
 METHODS = ("form", "sorm", "mvfo", "mmv", "global", "mc", "is", "subset")
 _COMMANDS = {
     "check": "validate a project",
-    "fea": "displacements and stresses at the means",
+    "fea": "displacements, stresses and natural frequencies at the means",
     "analyze": "the reliability index of every limit state",
     "verify": "whether FORM stands, by a wider search, SORM and sampling",
     "optimize": "the cheapest design that meets every target",
@@ -71,6 +71,8 @@ def _parser() -> argparse.ArgumentParser:
             add("file", metavar="FILE", help="a project file, or the name of a sample")
             add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant or design variable")
         add("--json", action="store_true", help="print one JSON object in place of tables")
+        if name == "fea":
+            add("--modes", type=_count, default=0, metavar="N", help="the lowest N natural frequencies too")
         if name == "analyze":
             add("--method", choices=METHODS, help="by default form")
             add("--search", choices=["rf", "lagrangian"], help="Rackwitz-Fiessler with SQP, or Thoft-Christensen's")

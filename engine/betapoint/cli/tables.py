@@ -44,6 +44,12 @@ def show_statics(problem: Problem, result: Statics) -> None:
         show_table(["<node", *(f"u{axis}" for axis in truss.axes)], ([str(id), *map(number, q)] for id, q in nodes))
         members = zip(truss.members.items(), _without_noise(stresses), strict=True)
         show_table(["<member", "<group", "stress"], ([str(id), m.group, number(stress)] for (id, m), stress in members))
+    rows = []
+    for mode, (frequency, shape) in enumerate(zip(result.frequencies, result.shapes, strict=True), 1):
+        node, axis = np.unravel_index(shape.argmax(), shape.shape)
+        moving = f"node {list(truss.nodes)[node]} along {truss.axes[axis]}"
+        rows.append([str(mode), number(frequency, 6), number(1 / frequency, 6), moving])
+    show_table(["mode", "frequency", "period", "<moves most"], rows)
 
 
 def show_system(system: System | None, sampled: Estimate | None = None) -> None:

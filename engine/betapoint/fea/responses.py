@@ -8,6 +8,7 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, Mask, Rows
 from betapoint.fea.stiffness import Band, Deformation, Factors
 from betapoint.fea.truss import Realisations, distinct, times
+from betapoint.fea.vibration import TURNS, frequency, vibrate
 
 
 class Kind(IntEnum):
@@ -17,6 +18,7 @@ class Kind(IntEnum):
     LENGTH = 3
     VOLUME = 4
     MASS = 5
+    FREQUENCY = 6
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Requests(Rows):
     realisation: Ints
     combination: Ints
     kind: Ints
-    index: Ints  # a degree of freedom for a displacement, a member for stress, force and length
+    index: Ints  # a degree of freedom for a displacement; a member for stress, force and length; or see `TURNS`
 
     @property
     def elastic(self) -> Mask:
@@ -56,6 +58,14 @@ class Solution:
             self.loaded = self.realisations.take(self.realisation)
             forces = self.loaded.forces * self.loaded.multipliers * truss.acting[self.combination]
             self.deformation = self.solve(times(truss.scatter, forces), self.realisation, self.loaded)
+        #: For each request of a frequency, its eigenvalue and shapes.
+        self.quotients: dict[int, tuple[float, Floats]] = {}
+        vibrating = requests.kind == Kind.FREQUENCY
+        for realisation in np.unique(requests.realisation[vibrating])[:, None]:
+            rows = np.flatnonzero(vibrating & (requests.realisation == realisation))
+            modes = vibrate(band, self.realisations.take(realisation), requests.index[rows].max() // TURNS + 2)
+            self.quotients |= {row: modes.quotient(requests.index[row]) for row in rows.tolist()}
+            self.factorisations += 1
 
     def solve(self, loads: Floats, realisation: Ints, numbers: Realisations) -> Deformation:
         """The deformation under any loads, from the factors at hand. `numbers` are those realisations' own."""
@@ -85,4 +95,6 @@ class Solution:
                     values[rows] = (real.area * length).sum(axis=1)[realisation]
                 case Kind.MASS:
                     values[rows] = (real.density * real.area * length).sum(axis=1)[realisation]
+                case Kind.FREQUENCY:
+                    values[rows] = [frequency(self.quotients[row][0]) for row in np.flatnonzero(rows).tolist()]
         return values

@@ -12,9 +12,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints
+from betapoint.arrays import Floats, Ints, dot
 from betapoint.fea.responses import Kind, Solution
 from betapoint.fea.truss import ParametricTruss, along, times
+from betapoint.fea.vibration import frequency
 
 Method: TypeAlias = Literal["direct", "adjoint"]
 
@@ -29,9 +30,9 @@ class Sensitivity:
         self._truss = truss
         count = truss.parameter_count
         # Transposed Jacobians, which take a derivative by a field to one by θ.
-        self._area, self._modulus, self._density, self._forces, self._multipliers = (
+        self._area, self._modulus, self._density, self._forces, self._multipliers, self._masses = (
             field.jacobian(count).T.tocsr()
-            for field in (truss.area, truss.modulus, truss.density, truss.forces, truss.multipliers)
+            for field in (truss.area, truss.modulus, truss.density, truss.forces, truss.multipliers, truss.masses)
         )
         self._chord = (truss.difference @ truss.coordinates.jacobian(count)).T.tocsr()
 
@@ -42,13 +43,37 @@ class Sensitivity:
         if len(rows) and self._truss.parameter_count:
             method = method or cheaper_method(self._truss.parameter_count, len(solution.realisation), len(rows))
             derivatives[rows] += (self._direct if method == "direct" else self._adjoint)(solution, rows)
+        if solution.quotients:
+            derivatives[list(solution.quotients)] = self._frequencies(solution)
         return derivatives
+
+    def _frequencies(self, solution: Solution) -> Floats:
+        """dλ = φ·(dK − λ dM) φ, and df = f dλ / 2λ.
+
+        A member adds k e² = EA (v·Δ)² / L³ to φ·Kφ, and ρAL (|φ₁|² + φ₁·φ₂ + |φ₂|²) / 3 to φ·Mφ.
+        """
+        truss, (eigenvalues, groups) = self._truss, zip(*solution.quotients.values(), strict=True)
+        counts, shapes = np.array([len(group) for group in groups]), np.concatenate(groups)
+        real = solution.realisations.take(solution.requests.realisation[list(solution.quotients)].repeat(counts))
+        eigenvalue = np.repeat(eigenvalues, counts)[:, None]
+        relative, nodal = truss.across_members(shapes), shapes.reshape(len(shapes), *truss.held.shape)
+        elongation, (first, second) = along(relative, real.direction), (nodal[:, end] for end in truss.ends.T)
+        strain = real.stiffness * elongation**2
+        by_density = eigenvalue * real.area * real.length * (dot(first, first + second) + dot(second, second)) / 3
+        kinetic = real.density * by_density
+        by_chord = (2 * real.stiffness * elongation / real.length)[:, None] * relative
+        by_chord -= ((3 * strain + kinetic) / real.length)[:, None] * real.direction
+        slopes = times(self._area, (strain - kinetic) / real.area) + times(self._modulus, strain / real.modulus)
+        slopes += times(self._chord, by_chord) - times(self._density, by_density)
+        slopes -= times(self._masses, eigenvalue * dot(nodal, nodal)[:, truss.mass_nodes])
+        slopes *= frequency(eigenvalue) / (2 * eigenvalue)
+        return np.add.reduceat(slopes, np.cumsum(counts) - counts) / counts[:, None]
 
     def _explicit(self, solution: Solution) -> Floats:
         """∂r/∂θ with the displacements held."""
         requests, real, truss = solution.requests, solution.realisations, self._truss
         derivatives = np.zeros((len(requests), truss.parameter_count))
-        for kind in set(requests.kind.tolist()) - {Kind.DISPLACEMENT}:
+        for kind in set(requests.kind.tolist()) - {Kind.DISPLACEMENT, Kind.FREQUENCY}:
             rows = np.flatnonzero(requests.kind == kind)
             realisation, member = requests.realisation[rows], requests.index[rows]
             shape = realisation % len(real.length)

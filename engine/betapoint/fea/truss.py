@@ -72,6 +72,8 @@ class ParametricTruss:
     multipliers: Field
     force_dofs: Ints
     acting: Mask  # (combinations, force components)
+    masses: Field  # added ones, as is the next
+    mass_nodes: Ints
 
     @property
     def dimension(self) -> int:
@@ -113,11 +115,12 @@ class ParametricTruss:
         length = np.sqrt(along(chords, chords))
         with np.errstate(all="ignore"):
             direction = chords / length[:, None]
+        fields = self.area, self.modulus, self.density, self.forces, self.multipliers, self.masses
         return Realisations(
             coordinates,
             length,
             direction,
-            *(field.at(theta) for field in (self.area, self.modulus, self.density, self.forces, self.multipliers)),
+            *(field.at(theta) for field in fields),
         )
 
 
@@ -133,6 +136,7 @@ class Realisations:
     density: Floats
     forces: Floats
     multipliers: Floats
+    masses: Floats
 
     @cached_property
     def stiffness(self) -> Floats:
@@ -144,9 +148,10 @@ class Realisations:
         if np.array_equal(rows, np.arange(len(self.area))):
             return self
         shared = len(self.length) == 1
+        fields = self.area, self.modulus, self.density, self.forces, self.multipliers, self.masses
         return Realisations(
             self.coordinates[rows],
             self.length if shared else self.length[rows],
             self.direction if shared else self.direction[rows],
-            *(values[rows] for values in (self.area, self.modulus, self.density, self.forces, self.multipliers)),
+            *(values[rows] for values in fields),
         )

@@ -1,5 +1,6 @@
 """The structure of a formula that a local search cannot see: the branches of its kinks, and its poles."""
 
+from collections.abc import Mapping
 from itertools import product
 
 from betapoint.model.graph import Graph, Level
@@ -9,12 +10,15 @@ LEAST, GREATEST = "min", "max"
 _OTHER = {LEAST: GREATEST, GREATEST: LEAST}
 
 
-def branches(graph: Graph, root: int, extreme: str) -> list[int]:
+def branches(
+    graph: Graph, root: int, extreme: str, leaves: Mapping[tuple[int, str], list[int]] | None = None
+) -> list[int]:
     """Nodes of which the root is, at every point, the least (or the greatest); just the root if it does not split.
 
     `c − max(a, b)` is the least of `c − a` and `c − b`. Each branch is then a way to fail of its own, and smooth.
+    `leaves` says which leaves are themselves the least or the greatest of several.
     """
-    split: dict[tuple[int, str], list[int]] = {}
+    split = dict(leaves or {})
     for number in graph.needed_for([root]):
         if graph.nodes[number].operation in ("min", "max", "abs") or any(
             (operand, side) in split for operand in graph.nodes[number].operands for side in _OTHER

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeAlias
 
 from betapoint.model.errors import InputError, unknown
@@ -137,6 +138,14 @@ class Truss:
     @property
     def axes(self) -> str:
         return AXES[: len(next(iter(self.nodes.values())))]
+
+    @cached_property
+    def mode_count(self) -> int:
+        """How many natural frequencies it has: one for each free direction of a node with mass."""
+        heavy = (member for member in self.members.values() if self.groups[member.group].density)
+        nodes = {node for member in heavy for node in (member.start, member.end)}
+        nodes |= {node for node, mass in self.masses if mass}
+        return sum(axis not in self.supports.get(node, "") for node in nodes for axis in self.axes)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from betapoint.model.errors import InputError, shorten, unknown
 from betapoint.model.formula import MEMBER_RESPONSES, NODE_RESPONSES, Apply, Formula, Name, Quantity, Response
 from betapoint.model.graph import Graph, Level, Tape
 from betapoint.model.operations import OPERATIONS
-from betapoint.model.project import Project
+from betapoint.model.project import Project, Truss
 
 _TOTALS = ("volume", "mass")
 _ALLOWED = {
@@ -95,7 +95,7 @@ class Symbols:
         if truss is None:
             raise InputError(entry, f"{kind} needs a [truss]")
         if kind == "frequency":
-            raise InputError(entry, "this version does not compute natural frequencies")
+            check_mode(truss, response.id, entry)
         if kind in NODE_RESPONSES and response.id not in truss.nodes:
             raise InputError(entry, f"there is no node {response.id}")
         if kind in NODE_RESPONSES and kind[1] not in truss.axes:
@@ -107,6 +107,13 @@ class Symbols:
                 if truss.groups[member.group].density is None:
                     raise InputError(entry, f"mass needs a density in group '{member.group}'")
         return self.graph.leaf(response, Level.RESPONSE)
+
+
+def check_mode(truss: Truss, mode: int, entry: str) -> None:
+    if not truss.mode_count:
+        raise InputError(entry, "natural frequencies need mass: give the groups a density, or the truss masses")
+    if not 1 <= mode <= truss.mode_count:
+        raise InputError(entry, f"there is no mode {mode}; those of this truss run from 1 to {truss.mode_count}")
 
 
 class Formulas:

@@ -7,6 +7,7 @@ import numpy as np
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError
 from betapoint.model.project import Truss
+from betapoint.model.symbols import check_mode
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
@@ -47,12 +48,18 @@ class Statics:
     volume: float
     displacements: Floats  # (combinations, nodes, axes)
     stresses: Floats  # (combinations, members)
+    frequencies: Floats
+    shapes: Floats  # (modes, nodes, axes)
 
 
-def statics(problem: Problem) -> Statics:
+def statics(problem: Problem, modes: int = 0) -> Statics:
     if problem.structure is None:
         raise InputError("truss", "is missing; there is no structure to analyse")
-    solution = problem.structure.solve(Instance(problem, problem.design.start, Meter()).theta)
+    if modes:
+        check_mode(problem.structure.source, modes, "--modes")
+    theta = Instance(problem, problem.design.start, Meter()).theta
+    solution, vibration = problem.structure.solve(theta), problem.structure.vibration(theta, modes)
     real = solution.realisations
     displacements = solution.deformation.displacement.reshape(-1, *solution.truss.held.shape)
-    return Statics(problem.structure.source, float((real.area * real.length).sum()), displacements, solution.stresses())
+    volume = float((real.area * real.length).sum())
+    return Statics(problem.structure.source, volume, displacements, solution.stresses(), *vibration)

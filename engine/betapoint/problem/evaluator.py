@@ -62,10 +62,10 @@ class Evaluator:
                 assert structure
                 own = replace(response, id=side.subject) if response.id == OWN else response
                 self._wanted[row, slot] = structure.locate(own)
-        #: Whether each side needs the truss to be solved.
-        self.elastic: Mask = np.asarray(
-            ((self._wanted[..., 0] >= 0) & (self._wanted[..., 0] <= Kind.FORCE)).any(axis=1)
-        )
+        kinds = self._wanted[..., 0]
+        #: Whether each side depends on which loads act, and whether it needs the truss to be solved at all.
+        self.loaded: Mask = np.asarray(((kinds >= 0) & (kinds <= Kind.FORCE)).any(axis=1))
+        self.elastic: Mask = self.loaded | (kinds == Kind.FREQUENCY).any(axis=1)
 
     def depends_on(self, random: Ints) -> Mask:
         """Whether each side can depend on any of these random inputs."""

@@ -90,6 +90,17 @@ class Instance:
             g = np.where((g > 0) & self.problem.poles.passed(which, inputs, self._pole_signs), np.nan, g)
         return Linearisation(which, u, g, gradient, inputs, result.partials)
 
+    def hidden(self) -> Linearisation | None:
+        if not len(which := self.problem.rivalled):
+            return None
+        u = np.zeros((len(which), len(self.problem.randomness.axes)))
+        x, slope = self.joint.physical(u)
+        inputs = self.joint.inputs(x)
+        result = self.problem.rivals(np.arange(len(which)), inputs, self._knee[which], self._setting)
+        self.meter.add(Calls(verification=len(which)))
+        gradient = self.joint.by_u(result.partials[:, len(self.design) :], slope)
+        return Linearisation(which, u, result.margin, gradient, inputs, result.partials)
+
     def margins(self, items: Ints, u: Floats) -> Floats:
         """(points, items): each limit state's least margin over its sides, without derivatives."""
         states = self.problem.limit_states

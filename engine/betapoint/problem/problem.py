@@ -14,7 +14,7 @@ from betapoint.problem.edits import Edits
 from betapoint.problem.evaluator import Evaluator
 from betapoint.problem.poles import Poles
 from betapoint.problem.randomness import Randomness
-from betapoint.problem.requirements import Item, Side, expand
+from betapoint.problem.requirements import Item, Side, expand, neighbours
 from betapoint.problem.structure import Structure
 
 FORMULA_HORIZON = 37.0  # Φ(−37) is about the smallest probability that a float holds
@@ -65,6 +65,15 @@ class Problem:
         self.limit_states = Items(limit_states, symbols, structure)
         self.constraints = Items(constraints, symbols, structure)
         self.poles = Poles(symbols.graph, self.limit_states.sides)
+        rivals = [
+            (index, rival)
+            for index in np.flatnonzero(self.limit_states.evaluate.elastic & ~self.limit_states.whole)
+            if structure and structure.source.mode_count
+            for rival in neighbours(self.limit_states.sides[index], symbols.graph, structure, blends=False)
+        ]
+        #: Sides with another mode in place of a frequency, and the side of a limit state that each belongs to.
+        self.rivals = Evaluator(symbols.graph, structure, [rival for _, rival in rivals])
+        self.rivalled: Ints = np.array([index for index, _ in rivals], dtype=np.intp)
         self.objective = _objective(project, symbols, structure)
 
         # For each side of a limit state:
@@ -114,6 +123,6 @@ def _objective(project: Project, symbols: Symbols, structure: Structure | None) 
         symbols.node(getattr(project.objective, key) or 0.0, f"objective.{key}")
     cost = symbols.node(project.objective.cost, "objective.cost")
     evaluate = Evaluator(symbols.graph, structure, [Side("", symbols.graph.constant(0), cost)])
-    if evaluate.elastic.any() and structure and len(structure.source.combinations) > 1:
+    if evaluate.loaded.any() and structure and len(structure.source.combinations) > 1:
         raise InputError("objective.cost", "a displacement, stress or force is ambiguous under several combinations")
     return evaluate

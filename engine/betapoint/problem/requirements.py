@@ -6,17 +6,19 @@ from math import pi
 
 from scipy.special import ndtri
 
+from betapoint.fea.vibration import TURNS
 from betapoint.model.branches import GREATEST, LEAST, MOST_BRANCHES, branches
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Response
-from betapoint.model.graph import Level, Tape
+from betapoint.model.graph import Graph, Level, Tape
 from betapoint.model.project import Criterion, DisplacementLimit, Margin, Relation, Requirement, StressLimit
 from betapoint.model.symbols import Symbols
-from betapoint.problem.structure import Structure
+from betapoint.problem.structure import BLEND, Structure
 
 #: As a response's id, stands for the member or node of the side at hand. All of a group's members then share one
 #: expression, and are evaluated together.
 OWN = -1
+_UNLOADED = ("length", "volume", "mass", "frequency", BLEND)
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ def expand(
             ways = [replace(way, equality=True) for way in ways]
         else:
             ways = [side for way in ways for side in _branched(way, symbols, keep_whole=section == "limit_states")]
+            if section == "constraints" and structure:
+                ways = [side for way in ways for side in (way, *neighbours(way, symbols.graph, structure, blends=True))]
         if section == "constraints" and requirement.combination is None and not _loaded(ways, symbols):
             named = named[:1]
         for name, member, node in _subjects(key, criterion, structure):
@@ -79,7 +83,7 @@ def expand(
 def _loaded(ways: list[Side], symbols: Symbols) -> bool:
     """Whether any depends on which loads act."""
     leaves = Tape(symbols.graph, [node for way in ways for node in (way.demand, way.capacity)]).leaves.values()
-    return any(isinstance(leaf, Response) and leaf.kind not in ("length", "volume", "mass") for leaf in leaves)
+    return any(isinstance(leaf, Response) and leaf.kind not in _UNLOADED for leaf in leaves)
 
 
 def _branched(side: Side, symbols: Symbols, *, keep_whole: bool) -> list[Side]:
@@ -89,6 +93,29 @@ def _branched(side: Side, symbols: Symbols, *, keep_whole: bool) -> list[Side]:
         return [side]
     parts = [replace(side, demand=demand, capacity=capacity) for demand in demands for capacity in capacities]
     return [*parts, replace(side, whole=True)] if keep_whole else parts
+
+
+def neighbours(side: Side, graph: Graph, structure: Structure, *, blends: bool) -> list[Side]:
+    """The side with the adjacent modes in place of each frequency, where that can only widen its margin.
+
+    A frequency is the least of itself and all above it, and has a kink where they meet. These show what lies beyond.
+    """
+    leaves = {}
+    for leaf, response in Tape(graph, [side.demand, side.capacity]).leaves.items():
+        if isinstance(response, Response) and response.kind == "frequency":
+            for extreme, way in ((LEAST, 1), (GREATEST, -1)):
+                modes = [
+                    it for it in (response.id + way, response.id + 2 * way) if 0 < it <= structure.source.mode_count
+                ]
+                others = [Response("frequency", mode) for mode in modes]
+                if blends and modes:
+                    first = (min(response.id, modes[0]) - 1) * TURNS
+                    others += [Response(BLEND, first + turn) for turn in range(TURNS) if 2 * turn % TURNS]
+                leaves[leaf, extreme] = [leaf, *(graph.leaf(other, Level.RESPONSE) for other in others)]
+    if not leaves:
+        return []
+    demands, capacities = branches(graph, side.demand, GREATEST, leaves), branches(graph, side.capacity, LEAST, leaves)
+    return [replace(side, demand=demand, capacity=capacity) for demand in demands for capacity in capacities][1:]
 
 
 def _target(requirement: Requirement, entry: str, symbols: Symbols) -> float | None:

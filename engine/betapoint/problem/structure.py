@@ -11,12 +11,15 @@ from betapoint.fea.sensitivity import Sensitivity
 from betapoint.fea.stability import free_motion
 from betapoint.fea.stiffness import Band
 from betapoint.fea.truss import Field, ParametricTruss
+from betapoint.fea.vibration import TURNS, frequency, vibrate
 from betapoint.model.errors import InputError
 from betapoint.model.formula import NODE_RESPONSES, Quantity, Response
 from betapoint.model.graph import Level
 from betapoint.model.project import Truss
 from betapoint.model.symbols import Formulas, Symbols
 from betapoint.problem.parameters import ParameterFormulas, Parameters
+
+BLEND = "blend"  # a response that no formula can name; its id is an index as `TURNS` defines it
 
 
 class Structure:
@@ -32,8 +35,6 @@ class Structure:
         self.band = Band(self.truss)
         self.sensitivity = Sensitivity(self.truss)
         self._stable: Floats | None = None  # the last directions found sound; most designs share them
-        for node, mass in source.masses:
-            symbols.node(mass, f"truss.masses, node {node}", Level.RANDOM)
         for name in source.groups:
             self.group_node(name, "inertia")
 
@@ -45,6 +46,8 @@ class Structure:
         if response.kind in NODE_RESPONSES:
             axis = NODE_RESPONSES.index(response.kind)
             return Kind.DISPLACEMENT, self.node_index[response.id] * self.truss.dimension + axis
+        if response.kind in ("frequency", BLEND):
+            return Kind.FREQUENCY, response.id if response.kind == BLEND else (response.id - 1) * TURNS
         kind = Kind[response.kind.upper()]
         return kind, 0 if kind in (Kind.VOLUME, Kind.MASS) else self.member_index[response.id]
 
@@ -75,6 +78,16 @@ class Structure:
             raise InputError("truss", "its stiffnesses differ by too many orders of magnitude to be solved accurately")
         return solution
 
+    def vibration(self, theta: Floats, count: int) -> tuple[Floats, Floats]:
+        """The lowest frequencies at one point, and their shapes by node and axis, each with a largest entry of 1."""
+        if not count:
+            return np.zeros(0), np.zeros((0, *self.truss.held.shape))
+        eigenvalues, shapes = (part[:count] for part in vibrate(self.band, self.truss.realise(theta), count))
+        if (mode := _first(np.isnan(eigenvalues))) is not None:
+            raise InputError("truss", f"has no mode {mode + 1} at this design: too few of its nodes have mass")
+        largest = shapes[np.arange(count), np.abs(shapes).argmax(axis=1)]
+        return frequency(eigenvalues), (shapes / largest[:, None] + 0.0).reshape(count, *self.truss.held.shape)
+
     def check(self, theta: Floats) -> None:
         """Refuses, by name, whatever keeps the truss at one point from being solved."""
         real, source = self.truss.realise(theta), self.source
@@ -90,6 +103,9 @@ class Structure:
             if (index := _first(~allowed)) is not None:
                 entry = f"truss.groups.{source.members[members[index]].group}.{key}"
                 raise InputError(entry, f"must be positive, but is {values[0, index]:g}")
+        if (index := _first(~(np.isfinite(real.masses) & (real.masses >= 0)))) is not None:
+            entry = f"truss.masses, node {source.masses[index][0]}"
+            raise InputError(entry, f"must be positive, but is {real.masses[0, index]:g}")
         if (index := _first(~(np.isfinite(real.forces) & np.isfinite(real.multipliers)))) is not None:
             cases = [name for name, case in source.load_cases.items() for _ in case.forces]
             raise InputError(f"truss.load_cases.{cases[index // self.truss.dimension]}", "a load is undefined")
@@ -131,6 +147,7 @@ class Structure:
         }
         forces = self._field(node(value, f"truss.load_cases.{name}.forces") for name, _, value in loads)
         multipliers = self._field(factors[name] for name, _, _ in loads)
+        masses = self._field(node(mass, f"truss.masses, node {number}") for number, mass in source.masses)
         return ParametricTruss(
             ends=np.array([(self.node_index[m.start], self.node_index[m.end]) for m in source.members.values()]),
             held=np.array([[axis in source.supports.get(number, "") for axis in axes] for number in source.nodes]),
@@ -143,6 +160,8 @@ class Structure:
             multipliers=multipliers,
             force_dofs=np.array([dof for _, dof, _ in loads], dtype=np.intp),
             acting=np.array([[name in cases for name, _, _ in loads] for cases in source.combinations.values()], bool),
+            masses=masses,
+            mass_nodes=np.array([self.node_index[number] for number, _ in source.masses], dtype=np.intp),
         )
 
     def _field(self, nodes: Iterable[int]) -> Field:

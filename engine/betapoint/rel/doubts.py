@@ -109,5 +109,16 @@ def scan_starts(model: LimitStates, points: DesignPoints, radius: Floats) -> tup
     return rows[keep], scan.take(keep)
 
 
+def hidden_starts(model: LimitStates, which: Ints, radius: Floats) -> tuple[Ints, Linearisation] | None:
+    """The design points of the hidden pieces' tangent planes, where those come near enough to matter."""
+    if (pieces := model.hidden()) is None:
+        return None
+    piece, rows = np.nonzero(pieces.which[:, None] == which)
+    distance = (pieces.g / pieces.slope)[piece]
+    near = (distance > 0) & (distance < np.minimum(2 * radius[rows] + 1, model.horizon[which[rows]]))
+    u = -(distance / pieces.slope[piece])[:, None] * pieces.gradient[piece]
+    return rows[near], model.linearise(which[rows[near]], u[near], verifying=True)
+
+
 def _rank(values: Floats) -> Ints:
     return np.argsort(np.argsort(values, axis=1, kind="stable"), axis=1)

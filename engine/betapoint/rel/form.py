@@ -10,7 +10,7 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.rel.corner import search_corner
-from betapoint.rel.doubts import axis_starts, relevant_radius, saddle_starts, scan_starts
+from betapoint.rel.doubts import axis_starts, hidden_starts, relevant_radius, saddle_starts, scan_starts
 from betapoint.rel.lagrangian import search_lagrangian
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
 from betapoint.rel.radial import search_radially
@@ -80,6 +80,8 @@ def _doubted(model: LimitStates, origin: Linearisation, points: DesignPoints) ->
         if model.cheap[doubted].any():
             more, scanned = scan_starts(model, answers.take(doubted), radius[doubted])
             rows, starts = np.append(rows, more), starts.join(scanned)
+        if hidden := hidden_starts(model, doubted, radius[doubted]):
+            rows, starts = np.append(rows, hidden[0]), starts.join(hidden[1])
         points = _challenge(model, points, answers.take(doubted[rows]), starts)
         points = honour_crossings(model, _leave_saddles(model, points, doubted))
     return _tidy(points)

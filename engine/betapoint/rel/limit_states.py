@@ -50,6 +50,9 @@ class LimitStates(Surfaces, Protocol):
     def tails(self) -> Floats:
         """(2, variables): how much faster than a normal one each variable moves far down its axis, and far up it."""
 
+    def hidden(self) -> Linearisation | None:
+        """At the origin, other pieces of limit states, which may take over farther out: a higher mode's frequency."""
+
     def fitted(self, fit: Linearisation) -> Surfaces:
         """A stand-in that costs no calls, whose limit state i agrees with row i."""
 

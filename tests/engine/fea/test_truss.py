@@ -10,6 +10,7 @@ from betapoint.fea.responses import Kind, Requests, Solution
 from betapoint.fea.sensitivity import Sensitivity, cheaper_method
 from betapoint.fea.stiffness import Band
 from betapoint.fea.truss import Field, ParametricTruss
+from betapoint.fea.vibration import TURNS
 from betapoint.model.errors import InputError
 from betapoint.problem.analysis import statics
 from support import TWO_BARS, problem_of
@@ -67,14 +68,26 @@ def random_truss(rng, dimension):
     """Six nodes, all joined, in which every number is a parameter. Returns the truss and two realisations."""
     ends = np.array([(i, j) for i in range(6) for j in range(i)])
     points = rng.permutation(np.vstack([np.eye(3), -np.eye(3)]) @ [[3, 0, 0], [0, 3, 0], [1.5, 1, 3]])[:, :dimension]
-    sizes = np.cumsum([0, points.size, 15, 15, 15, 4, 4])
-    coordinates, area, modulus, density, forces, multipliers = (
+    sizes = np.cumsum([0, points.size, 15, 15, 15, 4, 4, 2])
+    coordinates, area, modulus, density, forces, multipliers, masses = (
         Field(np.zeros(stop - start), np.arange(start, stop)) for start, stop in pairwise(sizes)
     )
     held = np.repeat(np.arange(6)[:, None] < 3, dimension, axis=1)
     dofs, acting = rng.integers(3 * dimension, 6 * dimension, 4), np.array([[1, 1, 0, 0], [1, 0, 1, 1]], dtype=bool)
     truss = ParametricTruss(
-        ends, held, sizes[-1], coordinates, area, modulus, density, forces, multipliers, dofs, acting
+        ends,
+        held,
+        sizes[-1],
+        coordinates,
+        area,
+        modulus,
+        density,
+        forces,
+        multipliers,
+        dofs,
+        acting,
+        masses,
+        np.array([3, 5]),
     )
     theta = rng.uniform(0.5, 1.5, (2, sizes[-1]))
     theta[:, : points.size] += points.ravel()
@@ -86,7 +99,9 @@ def test_direct_and_adjoint_sensitivities_agree_with_each_other_and_with_differe
     rng = np.random.default_rng(seed)
     truss, theta = random_truss(rng, dimension)
     band, count = Band(truss), 2 * len(Kind)
-    requests = Requests(*rng.integers(0, 2, (2, count)), np.tile(list(Kind), 2), rng.integers(0, 12, count))
+    kinds, index = np.tile(list(Kind), 2), rng.integers(0, 12, count)
+    index = np.where(kinds == Kind.FREQUENCY, index % 6 * TURNS, index)
+    requests = Requests(*rng.integers(0, 2, (2, count)), kinds, index)
     solution = Solution(band, theta, requests)
 
     direct, adjoint = (Sensitivity(truss)(solution, method) for method in ("direct", "adjoint"))
