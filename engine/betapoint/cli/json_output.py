@@ -62,7 +62,7 @@ def optimum(problem: Problem, state: State, seconds: float) -> Json:
         "status": state.status,
         "message": state.message,
         "iterations": state.number,
-        "total_cost": state.assessment.cost,
+        "total_cost": state.assessment.total_cost,
         **analysis(problem, state.assessment, state.calls, seconds),
         "system": system(modes.system(problem.limit_states, state.iterate.points, state.assessment)),
         "final_check": _final_check(state),

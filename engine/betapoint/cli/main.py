@@ -17,7 +17,7 @@ from betapoint.model.errors import InputError, unknown
 from betapoint.shipped import find_project, samples
 
 BAD_INPUT = 2
-STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa")
+STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa", "one-level", "deterministic")
 METHODS = ("form", "sorm", "mvfo", "mmv", "global", "mc", "is", "subset")
 _COMMANDS = {
     "check": "validate a project",

@@ -10,6 +10,7 @@ from betapoint.model.formula import Formula, Quantity
 
 FORMAT = 1
 AXES = "xyz"
+GOALS = ("min_cost", "max_reliability")
 DISTRIBUTIONS = (
     "normal",
     "lognormal",
@@ -26,11 +27,17 @@ DISTRIBUTIONS = (
 
 
 @dataclass(frozen=True)
+class Size:
+    name: str  # may be empty
+    value: Quantity
+
+
+@dataclass(frozen=True)
 class DesignVariable:
     start: Quantity
     bounds: tuple[Quantity, Quantity] | None  # only a fixed variable may have none
     fixed: bool
-    catalogue: tuple[Quantity, ...]
+    catalogue: tuple[Size, ...]
 
 
 @dataclass(frozen=True)
@@ -162,6 +169,7 @@ class Project:
     limit_states: Mapping[str, Requirement]
     constraints: Mapping[str, Requirement]
     truss: Truss | None
+    catalogues: Mapping[str, tuple[Size, ...]]
 
     def with_value(self, name: str, value: float, entry: str) -> "Project":
         """The same project with another value of a constant, or another start of a design variable."""

@@ -9,17 +9,20 @@ from betapoint.model.errors import InputError
 from betapoint.model.project import (
     DISTRIBUTIONS,
     FORMAT,
+    GOALS,
     Correlation,
     DesignVariable,
     Objective,
     Project,
     RandomVariable,
+    Size,
 )
+from betapoint.model.reading_catalogue import read_catalogue
 from betapoint.model.reading_requirements import read_constraint, read_limit_state
 from betapoint.model.reading_truss import read_truss
 
 _VARIABLE_SECTIONS = ("constants", "design", "random", "derived")
-_SECTIONS = (*_VARIABLE_SECTIONS, "correlation", "objective", "limit_states", "constraints", "truss")
+_SECTIONS = (*_VARIABLE_SECTIONS, "correlation", "objective", "limit_states", "constraints", "truss", "catalogues")
 _UNSUPPORTED = {"frame": "plastic frames", "models": "outside models"}
 
 
@@ -50,12 +53,13 @@ def parse_project(text: str) -> Project:
     _check_names(root)
     truss = read_truss(root["truss"]) if root["truss"] else None
     random = {name: _random_variable(entry) for name, entry in root["random"].named()}
+    catalogues = {name: read_catalogue(entry, {}) for name, entry in root["catalogues"].named()}
     return Project(
         title=root["title"].text(""),
         description=root["description"].text(""),
         units=root["units"].text(""),
         constants={name: entry.quantity() for name, entry in root["constants"].named()},
-        design={name: _design_variable(entry) for name, entry in root["design"].named()},
+        design={name: _design_variable(entry, catalogues) for name, entry in root["design"].named()},
         random=random,
         correlations=_correlations(root["correlation"], random),
         derived={name: entry.quantity() for name, entry in root["derived"].named()},
@@ -63,6 +67,7 @@ def parse_project(text: str) -> Project:
         limit_states={name: read_limit_state(entry, truss) for name, entry in root["limit_states"].named()},
         constraints={name: read_constraint(entry, truss) for name, entry in root["constraints"].named()},
         truss=truss,
+        catalogues=catalogues,
     )
 
 
@@ -98,16 +103,13 @@ def _check_names(root: Entry) -> None:
                 raise entry.error(f"the name '{name}' is already defined in [{sections[name]}]")
 
 
-def _design_variable(entry: Entry) -> DesignVariable:
+def _design_variable(entry: Entry, catalogues: dict[str, tuple[Size, ...]]) -> DesignVariable:
     entry.table("start", "bounds", "fixed", "catalogue")
     start, fixed, bounds = entry["start"].quantity(), entry["fixed"].flag(), None
     if entry["bounds"] or not fixed:
         lower, upper = entry["bounds"].columns("lower", "upper")
         bounds = lower.quantity(), upper.quantity()
-    catalogue = tuple(row.quantity() for row in entry["catalogue"].rows())
-    if entry["catalogue"] and not catalogue:
-        raise entry["catalogue"].error("is empty")
-    return DesignVariable(start, bounds, fixed, catalogue)
+    return DesignVariable(start, bounds, fixed, read_catalogue(entry["catalogue"], catalogues))
 
 
 def _random_variable(entry: Entry) -> RandomVariable:
@@ -147,7 +149,7 @@ def _correlations(section: Entry, random: dict[str, RandomVariable]) -> tuple[Co
 def _objective(entry: Entry) -> Objective:
     optional = ("failure_cost", "budget", "system_pf")
     entry.table("cost", "goal", *optional)
-    goal = entry["goal"].choice("goal", ("min_cost", "max_reliability")) if entry["goal"] else "min_cost"
+    goal = entry["goal"].choice("goal", GOALS) if entry["goal"] else "min_cost"
     if goal == "max_reliability" and not entry["budget"]:
         raise entry.error("the goal max_reliability needs a budget")
     return Objective(entry["cost"].quantity(), goal, **{key: entry[key].optional_quantity() for key in optional})

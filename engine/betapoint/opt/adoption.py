@@ -34,7 +34,11 @@ def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
 def _carried(work: Work, old: Problem, state: State, controls: Controls) -> State:
     new, last, was = work.problem, state.iterate, state.controls
     design, controls = chosen_design(new, last.design, controls), replace(controls, design={})
-    edited, moved = controls.edits != was.edits, not np.array_equal(design, last.design)
+    recast = controls.is_crude(new) != was.is_crude(old)
+    edited, moved = controls.edits != was.edits or recast, not np.array_equal(design, last.design)
+    controls = replace(controls, resigned=was.resigned and not edited)
+    if edited or moved or (controls.held, controls.methods) != (was.held, was.methods):
+        state = replace(state, selection=None)
     if edited or moved or (controls.held, controls.pinned, controls.epsilon) != (was.held, was.pinned, was.epsilon):
         state = replace(state, record=Record())  # earlier designs are no measure
     if not (edited or moved) and (controls.modes, controls.held, controls.methods) == (
@@ -51,17 +55,20 @@ def _carried(work: Work, old: Problem, state: State, controls: Controls) -> Stat
             was.held,
             was.methods,
         )
+        remodelled |= recast or (controls.edits.gamma, controls.edits.eta) != (was.edits.gamma, was.edits.eta)
         if remodelled:
             last = replace(last, indices=last.indices.outdated(), margins=last.margins.outdated())
         current, doubted = followed(work, last, design, controls), state.doubted and not (moved or remodelled)
     state = replace(state, iterate=current, doubted=doubted)
     if edited or moved:
         hessian = sqp.first_hessian(work.coordinates, current)
-        if not moved and np.array_equal([old.design.lower, old.design.upper], [new.design.lower, new.design.upper]):
+        same = not (moved or recast) and controls.edits.objective == was.edits.objective
+        if same and np.array_equal([old.design.lower, old.design.upper], [new.design.lower, new.design.upper]):
             both = old.design.free & new.design.free
             here, there = both[new.design.free], both[old.design.free]
             hessian[np.ix_(here, here)] = state.hessian[np.ix_(there, there)]
-        state = replace(state, hessian=hessian, penalty=0.0, move_limit=sqp.FIRST_MOVE_LIMIT)
+        scale = state.cost_scale if same or not (old.systemic or new.systemic) else float(np.trace(hessian))
+        state = replace(state, hessian=hessian, penalty=0.0, move_limit=sqp.FIRST_MOVE_LIMIT, cost_scale=scale)
     return state
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from betapoint.arrays import Floats, Mask, dot, norm
 from betapoint.methods.verify import Verdict
 from betapoint.model.errors import listed
-from betapoint.opt import sqp
+from betapoint.opt import prices, sqp
 from betapoint.opt.controls import Mode, adaptive_epsilon
 from betapoint.opt.coordinates import Coordinates
 from betapoint.opt.intervention import Intervention
@@ -41,7 +41,9 @@ def advise(problem: Problem, states: Sequence[State]) -> list[Advice]:
     """On the last of a line of states; warnings first."""
     adviser = _Adviser(problem, states)
     if states[-1].status != Status.RUNNING:
-        return [*adviser.conflict(), *adviser.failure(), *adviser.release()]
+        return [*adviser.conflict(), *adviser.failure(), *adviser.release(), *adviser.go_on()]
+    if states[-1].selection:
+        return list(adviser.failure())
     warnings = adviser.failure, adviser.cycling, adviser.early_estimates, adviser.jump, adviser.loose_epsilon
     savings = adviser.watch, adviser.linearise, adviser.fix, adviser.hold
     # What a final check has undone would only be undone again.
@@ -110,16 +112,21 @@ class _Adviser:
             text = f"{_are(found.fixed)} fixed, and would help if free."
             yield Advice(text, "Release" if freed else "", Intervention(fixed=freed), warning=True)
 
+    def go_on(self) -> Iterator[Advice]:
+        if self._controls.is_crude(self._problem):
+            text = "This design is deterministic, and takes no account of the targets. It is a good start for the RBDO."
+            yield Advice(text, "Start RBDO", Intervention(strategy="auto"))
+
     def release(self) -> Iterator[Advice]:
         """A variable was fixed under way. The slope of the Lagrangian says whether that has come to cost anything."""
         at, space = self._state.iterate, self._problem.design
-        converged = self._state.status == Status.CONVERGED
-        if not converged or (multipliers := sqp.plan(self._coordinates, self._state).multipliers) is None:
+        converged = self._state.status == Status.CONVERGED and not self._state.selection
+        if not converged or (solved := sqp.plan(self._coordinates, self._state).solved) is None:
             return
-        slope = at.cost_gradient - (multipliers / at.conditions.unit) @ at.conditions.gradient
+        slope = prices.lagrangian_slope(at, solved)
         room = np.where(slope > 0, at.design - space.lower, space.upper - at.design)
         gain = np.abs(slope) * np.minimum(room, 0.1 * (space.upper - space.lower))
-        costly = np.flatnonzero(gain > _WORTH_RELEASING * abs(at.cost))
+        costly = np.flatnonzero(gain > _WORTH_RELEASING * abs(at.objective))
         if names := [space.names[index] for index in costly if self._controls.edits.fixed.get(space.names[index])]:
             text = f"{_are(names)} fixed, and the cost would fall further if that were undone."
             yield Advice(text, "Release", Intervention(fixed=dict.fromkeys(names, False)))
@@ -176,7 +183,9 @@ class _Adviser:
         """Sensitivities are compared in the optimiser's coordinates, for the cost and every row that could bind."""
         at, space = self._state.iterate, self._problem.design
         rows = at.conditions.gradient[at.conditions.value < _PRESSING * 0.1 * at.conditions.unit]
-        slopes: Floats = np.abs(self._coordinates.gradient(at.design, np.vstack([at.cost_gradient, rows])))
+        slopes: Floats = np.abs(
+            self._coordinates.gradient(at.design, np.vstack([at.plain_gradient, at.gradient, rows]))
+        )
         idle = (slopes <= _INSENSITIVE * slopes.max(axis=1, keepdims=True, initial=0)).all(axis=0)
         names = [space.names[index] for index in np.flatnonzero(space.free)[idle]]
         if names and not idle.all() and self._state.number > 0:

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from betapoint.arrays import Floats, Mask, dot
+from betapoint.arrays import Floats, Ints, Mask, dot
 from betapoint.model.errors import InputError
 from betapoint.opt.anchors import Anchors
 from betapoint.problem.instance import Instance
-from betapoint.rel.form import EPSILON
-from betapoint.rel.limit_states import DesignPoints, Outcome
+from betapoint.rel.form import EPSILON, bearings
+from betapoint.rel.limit_states import DesignPoints, Linearisation, Outcome
 from betapoint.rel.sorm import NotApplicable, breitung, curvatures
 
 _UNKNOWN_ERROR = 1e-9  # marks a value as an estimate, with no allowance for it
@@ -30,10 +30,29 @@ def second_order(instance: Instance, points: DesignPoints, chosen: Mask) -> Floa
 def one_step(instance: Instance, last: DesignPoints) -> tuple[DesignPoints, Anchors]:
     """MMV: one call, at the design point of the last iteration's tangent plane."""
     at = instance.linearise(last.which, np.where(last.found[:, None], last.beta[:, None] * last.alpha, last.u))
-    plane, horizon = (at.g - dot(at.gradient, at.u)) / at.slope, instance.horizon[last.which]
-    outcome = np.where(plane < horizon, Outcome.FOUND, Outcome.BEYOND)
-    sign, beta = np.where(plane > 0, 1.0, -1.0), np.minimum(plane, horizon)
-    points = replace(last, **vars(at), outcome=outcome, beta=beta, sign=sign)
+    points, indices = tangent_planes(instance, at)
+    return replace(points, scale=last.scale, crossing=last.crossing), indices
+
+
+def characteristic(instance: Instance, which: Ints) -> tuple[DesignPoints, Anchors]:
+    """From the calls that a deterministic design makes anyway."""
+    return tangent_planes(instance, instance.at_characteristic[1].take(which))
+
+
+def tangent_planes(instance: Instance, at: Linearisation) -> tuple[DesignPoints, Anchors]:
+    """Each surface taken for its tangent plane."""
+    plane, horizon = (at.g - dot(at.gradient, at.u)) / at.slope, instance.horizon[at.which]
+    outcome = np.where(
+        np.isnan(plane), Outcome.FAILED, np.where(np.abs(plane) < horizon, Outcome.FOUND, Outcome.BEYOND)
+    )
+    points = DesignPoints(
+        **vars(at),
+        outcome=outcome,
+        beta=np.clip(plane, -horizon, horizon),
+        sign=np.where(plane > 0, 1.0, -1.0),
+        scale=bearings(at)[1],
+        crossing=np.full(at.u.shape, np.inf),
+    )
     return points, _estimates(instance, np.where(plane > -horizon, plane, np.nan), instance.dbeta(at))
 
 

@@ -15,11 +15,14 @@ class Breakpoints:
     beta_below: float | None = None
     watched_returns: bool = False
     search_fails: bool = False
+    continuous_optimum: bool = False  # before the catalogues are searched
 
     def hit(self, before: State, state: State) -> str:
         """Why to stop at `state`, or nothing. Only a change counts, so that the run can go on from the stop."""
         if state.number == self.iteration:
             return f"iteration {state.number} is done"
+        if self.continuous_optimum and state.selection and not state.selection.count and state.check:
+            return "the continuous optimum is reached"
         was, now = before.assessment, state.assessment
         if fallen := _added(self._below(was), self._below(now)):
             return f"the index of {listed(fallen)} fell below {self.beta_below:g}"

@@ -9,7 +9,7 @@ import numpy as np
 from betapoint.arrays import Mask
 from betapoint.fea.sensitivity import Method
 from betapoint.problem.edits import Edits
-from betapoint.problem.problem import Items
+from betapoint.problem.problem import Items, Problem
 from betapoint.rel.form import EPSILON, Road
 
 CONSTRAINT_METHODS = ("form", "sorm", "mvfo", "mmv")
@@ -47,6 +47,15 @@ class Controls:
     )  # the next iteration searches from these too
     edits: Edits = field(default_factory=Edits)
     design: Mapping[str, float] = field(default_factory=dict)  # the next iteration goes to these values, and no further
+    resigned: bool = False  # the total cost has been seen to have no minimum at a design that is likelier safe than not
+
+    @property
+    def one_level(self) -> bool:
+        return self.strategy == "one-level"
+
+    def is_crude(self, problem: Problem) -> bool:
+        """Whether limit states are held at characteristic values, and not at their targets."""
+        return self.strategy == "deterministic" and bool(len(problem.randomness.axes) and problem.limit_states.items)
 
     @property
     def road(self) -> Road:

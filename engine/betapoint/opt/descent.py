@@ -18,7 +18,12 @@ _NUDGED_AXES = 4
 
 
 def usable(work: Work, at: Iterate) -> bool:
-    return sqp.linear_model(work.coordinates, at, 1.0).usable
+    return bool(np.isfinite(at.objective)) and sqp.linear_model(work.coordinates, at, 1.0).usable
+
+
+def is_optimal(work: Work, state: State, slack: float = 1.0) -> bool:
+    tolerance = slack * state.controls.tolerance
+    return usable(work, state.iterate) and sqp.is_optimal(sqp.plan(work.coordinates, state), state, tolerance)
 
 
 def doubted(work: Work, state: State) -> State:
@@ -58,7 +63,7 @@ def move(work: Work, state: State, *, restoring: bool = False) -> State | None:
         penalty=plan.penalty,
         move_limit=min(limit, max(2 * fraction * length, limit / 4)) if fraction < 1 else max(limit, 2 * length),
         doubted=False,
-        record=state.record.after_step(length, trial.cost, trial.violation),
+        record=state.record.after_step(length, trial.objective, trial.violation),
     )
     # A design point that spoilt a longer step may be here too. Unknown, it is a cliff that the run would creep up to.
     return doubted(work, moved) if jumped else moved
@@ -70,8 +75,9 @@ def nudge(work: Work, state: State) -> State | None:
     ways = np.abs(direction), direction, *np.eye(len(direction))[:_NUDGED_AXES]
     for length, way in product((0.05, -0.05, 1.0, -1.0), ways):
         if trial := _trial(work, here, length * way):
-            before, after = (norm(each.conditions.seen_from(here.conditions)) for each in (here, trial))
-            cheaper = max(before, after) <= sqp.FEASIBLE and trial.cost < here.cost - 1e-9 * abs(here.cost)
+            before, after = (norm(each.seen_from(here)[1]) for each in (here, trial))
+            gain = here.objective - trial.objective
+            cheaper = max(before, after) <= sqp.FEASIBLE and gain > 1e-9 * abs(here.objective)
             if not usable(work, here) or cheaper or (before > sqp.FEASIBLE and after < (1 - 1e-6) * before):
                 return replace(state, iterate=trial, hessian=sqp.first_hessian(work.coordinates, trial), doubted=False)
     return None

@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats
+from betapoint.arrays import Floats, Mask
 from betapoint.methods.searching import point_at
 from betapoint.opt.anchors import Anchors
+from betapoint.opt.approximations import characteristic, tangent_planes
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
 from betapoint.opt.iterate import BETA_UNIT, Iterate, iterate
@@ -31,10 +32,12 @@ class Work:
     problem: Problem
     meter: Meter
     epsilon: float
+    moving: Mask | None = None  # if not all the free variables
 
     @cached_property
     def coordinates(self) -> Coordinates:
-        return Coordinates(self.problem.design)
+        space = self.problem.design
+        return Coordinates(space if self.moving is None else replace(space, free=self.moving))
 
     def instance(self, design: Floats, controls: Controls) -> Instance:
         return Instance(self.problem, design, self.meter, controls.sensitivities, controls.held)
@@ -63,13 +66,23 @@ def surveyed(work: Work, design: Floats, controls: Controls) -> Iterate | None:
     return iterate(tracks, _margins(instance), work.epsilon, controls)
 
 
+def sketched(work: Work, design: Floats, controls: Controls) -> Iterate:
+    """The first iterate of a run without searches, from the tangent planes at the origin."""
+    instance, which = work.instance(design, controls), np.arange(len(work.problem.horizon))
+    if controls.is_crude(work.problem):
+        return iterate(Tracks(instance, *characteristic(instance, which)), _margins(instance), EPSILON, controls)
+    points, indices = tangent_planes(instance, form.at_origin(instance, which))
+    tracks = Tracks(instance, points, indices.outdated()).searched(which >= 0, work.epsilon, controls)
+    return iterate(tracks, _margins(instance), work.epsilon, controls)
+
+
 def followed(work: Work, last: Iterate, design: Floats, controls: Controls) -> Iterate:
     """The rows of `last` at a design, which may be its own."""
     tracks, constraints = Tracks(work.instance(design, controls), last.points, last.indices), work.problem.constraints
     moved = not np.array_equal(design, last.design)
     if controls.refit and moved:
         tracks = tracks.predicted(controls)
-    rows = last.conditions.take(np.arange(len(last.points), len(last.conditions)))
+    rows = last.conditions.take(len(last.points) + np.arange(len(last.margins)))
     tight = ~(last.margins.least(design) > NEAR / BETA_UNIT * rows.unit) | rows.equality
     controls = controls.with_back(tracks.names(tracks.due(controls)) + constraints.owners(np.flatnonzero(tight)))
     wanted = tracks.wanted(controls)
@@ -91,7 +104,7 @@ def corrected(work: Work, here: Iterate, trial: Iterate) -> Iterate | None:
     misled = (trial.conditions.shortfall > 0) & trial.fresh & ~here.fresh
     if not misled.any():
         return None
-    problem, (searched, plain) = work.problem, np.split(misled, [len(here.points)])
+    problem, (searched, plain, _) = work.problem, np.split(misled, np.cumsum([len(here.points), len(here.margins)]))
     names = problem.limit_states.owners(here.points.which[searched]) + problem.constraints.owners(np.flatnonzero(plain))
     here = replace(here, indices=here.indices.outdated(searched), margins=here.margins.outdated(plain))
     return followed(work, here, here.design, here.controls.with_back(names))
@@ -101,7 +114,7 @@ def confirmed(work: Work, last: Iterate, controls: Controls) -> Iterate:
     """Every side at the same design, whatever its mode: searched, then doubted. New design points join the rows."""
     instance, doubted = work.instance(last.design, controls), False
     tracks = Tracks(instance, last.points, last.indices.outdated(controls.held != last.controls.held))
-    plain = replace(controls, methods={})
+    plain = replace(controls, methods={}, strategy="roi")
     while True:  # each round may show that a side matters more than it seemed to
         epsilon = _final_epsilon(tracks) if controls.screen_sides else EPSILON
         if (wanted := ~tracks.fresh | (tracks.indices.epsilon > epsilon)).any():
@@ -128,7 +141,7 @@ def challenged(work: Work, last: Iterate, controls: Controls) -> Iterate:
 
 def _final_epsilon(tracks: Tracks) -> Floats:
     """Loose for a side that does not govern. An index errs by about ε², so one that is reported keeps its digits."""
-    outrun, spare = tracks.beta - tracks.lowest, tracks.beta - tracks.target
+    outrun, spare = tracks.beta - tracks.lowest, tracks.beta - tracks.floor
     return np.select([outrun > 2 * _FAR, outrun > _FAR, spare > _FAR], [1.0, 0.5, 10 * EPSILON], EPSILON)
 
 

@@ -14,6 +14,7 @@ from betapoint.problem.problem import Problem, named
 T = TypeVar("T")
 
 _SETTINGS = ("epsilon", "reuse_points", "characteristic_start", "sensitivities", "tolerance", "move_limit")
+OBJECTIVE_KEYS = ("goal", "failure_cost", "budget", "system_pf")
 _UNSET = ("adaptive", "auto")  # words for a control of None
 
 
@@ -40,6 +41,10 @@ class Intervention:
     limit_states: Mapping[str, Any] = field(default_factory=dict)  # to add, as a project file would state them
     constraints: Mapping[str, Any] = field(default_factory=dict)
     removed: tuple[str, ...] = ()
+    objective: Mapping[str, float | str] = field(default_factory=dict)  # these four as in `Edits`
+    catalogues: Mapping[str, Any] = field(default_factory=dict)
+    gamma: Mapping[str, float] = field(default_factory=dict)
+    eta: Mapping[str, float] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return self != Intervention()
@@ -56,6 +61,7 @@ class Intervention:
             self.removed,
             self.starts,
             self.allowances,
+            self.objective,
         )
         return (
             any(changes) or bool({"form", "sorm"} & set(self.methods.values())) or not all(self.deterministic.values())
@@ -115,6 +121,10 @@ class Intervention:
             _known([name], project.design, "fixed" if on else "variable", "design variable")
         for name, on in self.deterministic.items():
             _known([name], project.random, "deterministic" if on else "stochastic", "random variable")
+        _known(self.catalogues, project.design, "catalogues", "design variable")
+        _known(self.objective, OBJECTIVE_KEYS, "objective", "key")
+        for key in ("gamma", "eta"):
+            _known(getattr(self, key), project.random, key, "random variable")
         edits = self._requirements(problem, edits)
         freed = {name for name, on in self.deterministic.items() if not on and project.random[name].deterministic}
         edits = replace(
@@ -123,6 +133,10 @@ class Intervention:
             fixed={**edits.fixed, **self.fixed},
             bounds={**edits.bounds, **self.bounds},
             stochastic=edits.stochastic | freed,
+            objective={**edits.objective, **self.objective},
+            catalogues={**edits.catalogues, **self.catalogues},
+            gamma={**edits.gamma, **self.gamma},
+            eta={**edits.eta, **self.eta},
         )
         by_item = {key: _by_item(problem.edited(edits), getattr(self, key), key) for key in ("targets", "allowances")}
         return replace(
@@ -194,7 +208,7 @@ def _by_item(problem: Problem, chosen: Mapping[str, T], entry: str) -> dict[str,
     }
 
 
-def _known(names: Iterable[str], section: Mapping[str, object], entry: str, kind: str) -> None:
+def _known(names: Iterable[str], section: Collection[str], entry: str, kind: str) -> None:
     for name in names:
         if name not in section:
             raise unknown(entry, kind, name, section)

@@ -4,14 +4,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from betapoint.arrays import Floats, Mask, Rows, norm
+from betapoint.arrays import Floats, Ints, Mask, Rows, norm
+from betapoint.methods.modes import are_modes
+from betapoint.opt.aims import Aims, aims
 from betapoint.opt.anchors import Anchors
-from betapoint.opt.controls import Controls, Mode
+from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.tracks import Tracks
 from betapoint.problem.instance import Instance
-from betapoint.problem.results import Assessment, Basis, assess, sizes
+from betapoint.problem.problem import Problem
+from betapoint.problem.results import Assessment, Basis, assess, sizes, totals
 from betapoint.rel.form import EPSILON
 from betapoint.rel.limit_states import DesignPoints
+from betapoint.rel.nesting import SAFE, nested
 
 BETA_UNIT = 10.0  # a shortfall of this much in β weighs like a constraint that is violated by 100 %
 _CLEARANCE = 2e-5  # g = 0 is failure, so a limit state without scatter is kept this far, relatively, from it
@@ -38,13 +42,15 @@ class Conditions(Rows):
 @dataclass(frozen=True)
 class Iterate:
     assessment: Assessment
-    cost_gradient: Floats
+    objective: float
+    gradient: Floats  # of the objective
     points: DesignPoints  # each from the design at which it was last searched
     indices: Anchors  # a row for each of the points
     margins: Anchors  # a row for each side of a constraint
-    conditions: Conditions  # the rows of both
+    conditions: Conditions  # the rows of both, and then those of the aims
     epsilon: float  # of the searches
     controls: Controls  # in force here
+    aims: Aims | None = None
 
     @property
     def design(self) -> Floats:
@@ -55,13 +61,33 @@ class Iterate:
         return self.assessment.cost or 0.0
 
     @property
+    def plain_gradient(self) -> Floats:
+        """The objective's without the risk, whose slope changes by orders of magnitude and so sets no scale."""
+        return self.aims.direct[0] if self.aims and self.aims.direct[0].any() else self.gradient
+
+    @property
     def fresh(self) -> Mask:
         """For each condition, whether it has been evaluated at this design."""
-        return np.append(self.indices.are_at(self.design), self.margins.are_at(self.design))
+        known = np.append(self.indices.are_at(self.design), self.margins.are_at(self.design))
+        return np.append(known, np.ones(len(self.conditions) - len(known), dtype=bool))
 
     @property
     def violation(self) -> float:
         return float((self.conditions.shortfall / self.conditions.unit).max(initial=0))
+
+    def seen_from(self, other: "Iterate") -> tuple[float, Floats]:
+        """The objective and the relative shortfalls, by the other design's yardsticks."""
+        if not (self.aims and other.aims):
+            return self.objective, self.conditions.seen_from(other.conditions)
+        objective, *limits = self.aims.seen_from(other.aims)
+        value = np.append(self.conditions.value[: len(self.conditions) - len(limits)], limits)
+        return objective, replace(self.conditions, value=value).seen_from(other.conditions)
+
+    def owners(self, problem: Problem) -> list[str]:
+        """The name of each condition's limit state, constraint or limit."""
+        states, plain = problem.limit_states, problem.constraints
+        names = [states.names[it] for it in states.owner[self.points.which]] + [plain.names[it] for it in plain.owner]
+        return names + list(problem.economy.limits if problem.economy else ())
 
 
 @np.errstate(all="ignore")
@@ -69,7 +95,7 @@ def iterate(tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls
     """Every side and every known design point is a row of its own, since the lowest of them has kinks."""
     instance, points, indices = tracks.instance, tracks.points, tracks.indices
     design, limit_states, items = instance.design, instance.problem.limit_states, instance.problem.constraints
-    current = tracks.current
+    current, crude = tracks.current, controls.is_crude(instance.problem)
     values = instance.constraints.with_margin(margins.estimate(design), margins.gradient)
     off = controls.are(Mode.OFF, limit_states)[points.which], controls.are(Mode.OFF, items)
     deterministic = Conditions(
@@ -79,38 +105,90 @@ def iterate(tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls
         np.array([side.equality for side in items.sides], dtype=bool) & ~off[1],
         np.full((len(items.sides), 2), np.nan),
     )
-    conditions = _reliability(instance, current, indices.gradient, off[0]).join(deterministic)
-    estimated = np.append(~indices.are_at(design) | bool(controls.held), ~margins.are_at(design))
+    if crude:
+        reliability, beta, dbeta = _characteristic(instance, points.which, off[0]), current.beta, indices.gradient
+    else:
+        reliability, beta, dbeta = _reliability(tracks, off[0])
+    estimated = ~indices.are_at(design) | bool(controls.held) | (controls.one_level & (indices.epsilon > LOOSEST))
     rough = np.append(indices.epsilon, margins.epsilon) > EPSILON
-    basis = np.select([np.append(*off), estimated, rough], [Basis.NONE, Basis.ESTIMATE, Basis.ROUGH], Basis.EXACT)
+    kinds = [np.append(*off), np.append(estimated, ~margins.are_at(design)), rough]
+    basis = np.select(kinds, [Basis.NONE, Basis.ESTIMATE, Basis.ROUGH], Basis.EXACT)
     assessment = assess(instance, current, indices.gradient, values, basis, indices.shift)
-    cost_gradient = instance.cost[1] if instance.cost else np.zeros(len(design))
-    return Iterate(assessment, cost_gradient, points, indices, margins, conditions, epsilon, controls)
+    cost, gradient = instance.cost or (0.0, np.zeros(len(design)))
+    conditions = reliability.join(deterministic)
+    result = Iterate(assessment, cost, gradient, points, indices, margins, conditions, epsilon, controls)
+    if not (instance.economy and (instance.economy.systemic or instance.economy.has_budget)):
+        return result
+    if crude:
+        beta = np.where(are_modes(limit_states, current) & ~off[0], beta, np.inf)
+    return _aimed(instance, result, beta, dbeta, Basis(min(basis[: len(points)].max(initial=0), Basis.ESTIMATE)))
 
 
-def _reliability(instance: Instance, points: DesignPoints, dbeta: Floats, off: Mask) -> Conditions:
-    problem = instance.problem
+def _aimed(instance: Instance, at: Iterate, beta: Floats, dbeta: Floats, basis: Basis) -> Iterate:
+    economy, alpha, crude = instance.economy, np.nan_to_num(at.points.alpha), at.controls.is_crude(instance.problem)
+    assert economy
+    systemic = economy.systemic and not crude
+    found = aims(instance, beta, dbeta, alpha, systemic=systemic, resigned=at.controls.resigned)
+    index = (found.system if systemic else nested(beta, alpha))(beta)[0] if economy.systemic else None
+    if index is not None and any(it.beyond and (it.beta or 0.0) < 0 for it in at.assessment.limit_states):
+        index = min(index, -SAFE)
+    assessment = replace(at.assessment, totals=totals(instance, index if at.assessment.converged else None, basis))
+    values, gradients = found.here()
+    if systemic and np.isnan(beta).any():
+        values[0] = np.nan
+    budget = max(abs(instance.amounts[0][2]), 1e-3 * abs(at.objective)) or 1.0
+    units = np.array([budget if key == "budget" else BETA_UNIT for key in economy.limits])
+    limits = Conditions(values[1:], gradients[1:], units, np.zeros(len(units), bool), np.full((len(units), 2), np.nan))
+    conditions = at.conditions.join(limits)
+    return replace(
+        at, assessment=assessment, objective=float(values[0]), gradient=gradients[0], conditions=conditions, aims=found
+    )
+
+
+def _reliability(tracks: Tracks, off: Mask) -> tuple[Conditions, Floats, Floats]:
+    """The rows, and each point's index and gradient as a mode of the system: ∞ if it is none."""
+    instance, points, problem = tracks.instance, tracks.current, tracks.instance.problem
     target, certain = problem.targets[points.which], instance.certain[points.which]
-    value, gradient, unit = points.beta - target, dbeta.copy(), np.full(len(points), BETA_UNIT)
+    beta, gradient, unit = points.beta.copy(), tracks.indices.gradient.copy(), np.full(len(points), BETA_UNIT)
     fallback = np.full((len(points), 2), np.nan)
 
     # A search that got lost far beyond the target does not stop the run; the final check has the last word on it.
     clear = np.minimum(norm(points.u), norm(points.crossing))
-    silent = ~points.found & (points.sign > 0) & (points.answered | (clear > target + 1))
+    silent = ~points.found & (points.sign > 0) & (points.answered | (clear > tracks.floor + 1))
     # Where the origin fails, only the nearest safe point counts.
     silent |= (points.sign < 0) & ~np.isin(np.arange(len(points)), points.nearest())
-    silent = (silent & ~certain) | np.isnan(target) | problem.limit_states.whole[points.which] | off
+    silent = (silent & ~certain) | np.isnan(tracks.floor) | problem.limit_states.whole[points.which] | off
 
     # Where it fails with no safe point in reach there is no index, but the origin's tangent plane shows the way out.
     if len(lost := np.flatnonzero(~points.found & (points.sign < 0) & ~silent & ~certain)):
         origin = instance.linearise(points.which[lost], np.zeros(points.u[lost].shape))
-        value[lost] = origin.g / origin.slope - problem.horizon[origin.which] - target[lost]
+        beta[lost] = origin.g / origin.slope - problem.horizon[origin.which]
         gradient[lost], fallback[lost] = instance.dbeta(origin), np.column_stack([origin.g, origin.slope])
 
+    beta[silent | certain] = np.inf
+    value = beta - target
     if len(plain := np.flatnonzero(certain & ~silent)):
         values = instance.limit_states_at_means(points.which[plain])
         unit[plain] = np.where(problem.limit_states.labelled[points.which[plain]], 1.0, sizes(values, instance.design))
         value[plain], gradient[plain] = values.margin - _CLEARANCE * unit[plain], values.gradient
 
-    value[silent], gradient[silent] = np.inf, 0.0
-    return Conditions(value, gradient, unit, np.zeros(len(points), dtype=bool), fallback)
+    silent |= np.isnan(target) & ~certain
+    value[silent], fallback[silent] = np.inf, np.nan
+    rows = Conditions(value, np.where(silent[:, None], 0.0, gradient), unit, np.zeros(len(points), bool), fallback)
+    return rows, beta, gradient
+
+
+def _characteristic(instance: Instance, which: Ints, off: Mask) -> Conditions:
+    """The margins at characteristic values. A limit state that is only reported stays so, unless all are."""
+    problem, values = instance.problem, instance.at_characteristic[0]
+    states, reported = problem.limit_states, np.isnan(problem.targets)
+    silent = (states.whole | (reported & ~reported.all() & (not problem.systemic)))[which] | off
+    unit = np.where(states.labelled, 1.0, sizes(values, instance.design))[which]
+    value = values.margin[which] - _CLEARANCE * unit * instance.certain[which]
+    return Conditions(
+        np.where(silent, np.inf, value),
+        np.where(silent[:, None], 0.0, values.gradient[which]),
+        unit,
+        np.zeros(len(which), dtype=bool),
+        np.full((len(which), 2), np.nan),
+    )

@@ -56,7 +56,8 @@ class Outlook:
         return Coordinates(self._problem.design).distance(self._state.iterate.indices.design, self._state.next_design)
 
     def _above_target(self, beta: Floats) -> Floats:
-        target = self._problem.targets[self._state.iterate.points.which]
+        at = self._state.iterate
+        target = self._problem.floors(at.points.which, at.indices.estimate(at.design))
         return self._least(np.where(np.isnan(beta), -np.inf, np.where(np.isnan(target), np.inf, beta - target)))
 
     def _least(self, by_row: Floats) -> Floats:

@@ -8,6 +8,7 @@ from betapoint.arrays import Floats
 from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.iterate import Iterate
 from betapoint.opt.record import Record
+from betapoint.opt.selection import Selection
 from betapoint.problem.meter import Calls
 from betapoint.problem.results import Assessment
 
@@ -17,7 +18,7 @@ class Status(StrEnum):
     CONVERGED = "converged"  # optimal, and the final check passed
     INFEASIBLE = "infeasible"
     STALLED = "stalled"
-    STOPPED = "stopped"  # of a report only: the run itself could go on
+    STOPPED = "stopped"  # short of the targets, but the run could go on
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,20 @@ class Conflict:
 
 
 @dataclass(frozen=True)
+class Price:
+    """How the optimum's total cost, or the system's index where that is the goal, follows one thing that binds it."""
+
+    kind: str  # "target", "budget", "lower", "upper" or "fixed" for such a value; "limit" for a relative tightening
+    name: str
+    step: float  # a change in that which is worth quoting
+    rate: float  # ∞ if it cannot be tightened at all
+
+    @property
+    def change(self) -> float:
+        return self.step * self.rate
+
+
+@dataclass(frozen=True)
 class State:
     """All that the next step needs. Nothing in it is ever changed, so any state can be stepped from again."""
 
@@ -60,8 +75,10 @@ class State:
     check: Check | None = None  # if this iteration had a final check
     returned: tuple[str, ...] = ()  # the watched that came back in this iteration
     status: Status = Status.RUNNING
-    message: str = ""  # why the run ended
+    message: str = ""  # why the run ended, or how the search of the catalogues stands
     conflict: Conflict | None = None
+    prices: tuple[Price, ...] = ()  # at a continuous optimum
+    selection: Selection | None = None  # once the search of the catalogues has begun
 
     @property
     def assessment(self) -> Assessment:

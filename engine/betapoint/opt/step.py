@@ -6,37 +6,31 @@ from dataclasses import replace
 import numpy as np
 
 from betapoint.arrays import Floats
-from betapoint.model.errors import InputError, listed
-from betapoint.opt import sqp
+from betapoint.model.errors import InputError
+from betapoint.opt import catalogue, sqp
 from betapoint.opt.adoption import adopt, chosen_design
-from betapoint.opt.conflict import conflict, in_words
 from betapoint.opt.controls import LOOSEST, Controls, Mode, adaptive_epsilon
-from betapoint.opt.descent import doubted, move, nudge, usable
-from betapoint.opt.evaluation import Work, analysed, confirmed, estimated, followed, surveyed
-from betapoint.opt.state import Check, State, Status
+from betapoint.opt.descent import doubted, is_optimal, move, nudge, usable
+from betapoint.opt.ending import NEARLY, ended, final_check, missed, optimal
+from betapoint.opt.evaluation import Work, analysed, estimated, sketched, surveyed
+from betapoint.opt.state import State, Status
 from betapoint.problem.meter import Meter, Watcher
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
 from betapoint.rel.form import EPSILON
 
-_NEARLY = 100  # times the tolerance: close enough, where the indices' own noise hides any further gain
-
 
 def check_optimisable(problem: Problem) -> None:
-    """Refuses a project that gives the optimiser nothing to do, or asks for more than it would deliver."""
+    """Refuses a project that gives the optimiser nothing to do."""
     project = problem.project
     if not problem.design.free.any():
         raise InputError("design", "there is no free design variable, so nothing to optimise")
     if project.objective is None:
         raise InputError("objective", "is missing, so there is nothing to minimise")
-    unsupported = [
-        f"objective.{key}"
-        for key in ("budget", "failure_cost", "system_pf")
-        if vars(project.objective)[key] is not None
-    ]
-    unsupported += [f"design.{name}.catalogue" for name, variable in project.design.items() if variable.catalogue]
-    if unsupported:
-        raise InputError(unsupported[0], "this version can analyse such a project but not optimise it")
+    if project.objective.goal == "max_reliability" and not (
+        problem.limit_states.items and len(problem.randomness.axes)
+    ):
+        raise InputError("objective.goal", "max_reliability needs a limit state and a random variable")
     problem.design.check_start()
 
 
@@ -51,7 +45,10 @@ def check_adoptable(problem: Problem, state: State, controls: Controls) -> None:
 def start(problem: Problem, controls: Controls, watcher: Watcher | None = None) -> State:
     """Iteration 0: the starting design, analysed."""
     work, design = Work(problem, Meter(watcher=watcher), controls.epsilon or LOOSEST), problem.design.start
-    survey = surveyed(work, design, controls) if controls.refit else None
+    unsearched = controls.is_crude(problem) or (controls.one_level and len(problem.randomness.axes) > 0)
+    survey = (
+        sketched(work, design, controls) if unsearched else surveyed(work, design, controls) if controls.refit else None
+    )
     first = survey or analysed(work, design, controls)
     hessian, limit = sqp.first_hessian(work.coordinates, first), sqp.FIRST_MOVE_LIMIT
     trend, scale = np.full(len(problem.limit_states.items), np.nan), float(np.trace(hessian))
@@ -66,10 +63,13 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
     """The next iteration. One that ends the run includes the final check. `problem` is the file's, without edits."""
     check_optimisable(problem)
     work, new = _adopted(problem, state, controls, watcher)
-    if np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
-        new = _advance(work, new)
+    if new.selection:
+        new = catalogue.search(work, new)
+    elif np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
+        new = catalogue.begun(work, _advance(work, new))
     if new.record.noisy:
         epsilon = None if (new.controls.epsilon or 0.0) > EPSILON else new.controls.epsilon
+        epsilon = epsilon or (EPSILON if new.controls.one_level else None)
         calm = replace(new.controls, epsilon=epsilon, methods=new.controls.exact_methods)
         new = replace(new, iterate=replace(new.iterate, controls=calm))
     watched = (name for name, mode in controls.modes.items() if mode == Mode.WATCHED)
@@ -88,7 +88,7 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
 def examine(problem: Problem, state: State, controls: Controls, watcher: Watcher | None = None) -> State:
     """The final check of a state, or of the design that the controls set. It is a side look: no step starts from it."""
     work, new = _adopted(problem, state, controls, watcher)
-    return replace(_final_check(work, new), calls=work.meter.calls)
+    return replace(final_check(work, new), calls=work.meter.calls)
 
 
 @np.errstate(all="ignore")
@@ -105,12 +105,12 @@ def _adopted(problem: Problem, state: State, controls: Controls, watcher: Watche
     moved = not np.array_equal(chosen_design(edited, state.iterate.design, controls), state.iterate.design)
     epsilon = controls.epsilon or (EPSILON if moved else adaptive_epsilon(state.next_move))
     work = Work(edited, Meter(state.calls, watcher), epsilon)
-    state = replace(state, status=Status.RUNNING, message="", check=None, conflict=None)
+    state = replace(state, status=Status.RUNNING, message="", check=None, conflict=None, prices=())
     return work, adopt(work, problem.edited(state.controls.edits), state, controls)
 
 
 def _planned(work: Work, state: State) -> State:
-    if state.status != Status.RUNNING or not usable(work, state.iterate):
+    if state.status != Status.RUNNING or state.selection or not usable(work, state.iterate):
         return replace(state, next_design=state.iterate.design)
     planned = sqp.plan(work.coordinates, state).step
     design = work.coordinates.moved(state.iterate.design, planned)
@@ -123,86 +123,30 @@ def _trend(before: Assessment, after: Assessment) -> Floats:
     return np.subtract(*np.array(pairs, dtype=float).reshape(-1, 2).T)
 
 
-def _is_optimal(work: Work, state: State, slack: float = 1.0) -> bool:
-    tolerance = slack * state.controls.tolerance
-    return usable(work, state.iterate) and sqp.is_optimal(sqp.plan(work.coordinates, state), state, tolerance)
-
-
 def _advance(work: Work, state: State) -> State:
     if not usable(work, state.iterate):
-        return nudge(work, state) or _ended(work, state)
-    if not _is_optimal(work, state):
+        return nudge(work, state) or ended(work, state)
+    if not is_optimal(work, state):
         state = move(work, state) or _second_thoughts(work, state)
     elif state.number == 0:  # no descent has led here, so it could as well be a maximum
         state = nudge(work, state) or state
-    if state.status == Status.RUNNING and not state.check and _is_optimal(work, state):
-        state = _final_check(work, state)
-        if _is_optimal(work, state, _NEARLY):
-            return _concluded(state)
+    if state.status == Status.RUNNING and not state.check and is_optimal(work, state):
+        state = final_check(work, state)
+        if is_optimal(work, state, NEARLY):
+            return optimal(work, state)
     return state
 
 
 def _second_thoughts(work: Work, state: State) -> State:
     """No step was found. Before the run ends for that, doubt the indices, the Hessian and the aim, in that order."""
     believed, state = state.assessment, doubted(work, state)
-    if not usable(work, state.iterate) or _is_optimal(work, state, _NEARLY):
-        return _ended(work, state, believed)
+    if not usable(work, state.iterate) or is_optimal(work, state, NEARLY):
+        return ended(work, state, believed)
     work = replace(work, epsilon=min(work.epsilon, EPSILON))
     fresh = replace(
         state, hessian=sqp.first_hessian(work.coordinates, state.iterate), penalty=0.0, move_limit=sqp.FIRST_MOVE_LIMIT
     )
     moved = move(work, fresh)
-    if not moved and state.iterate.violation > sqp.FEASIBLE and state.assessment.unmet:
+    if not moved and state.iterate.violation > sqp.FEASIBLE and missed(work, state):
         moved = move(work, fresh, restoring=True) or nudge(work, fresh)
-    return moved or _ended(work, state, believed)
-
-
-def _ended(work: Work, state: State, believed: Assessment | None = None) -> State:
-    """Nothing more can be done under these controls. What the final check brings back may yet give the run a way on."""
-    controls, state = state.controls, _final_check(work, state, believed)
-    if _is_optimal(work, state, _NEARLY):
-        return _concluded(state)
-    if controls.held or controls.methods != controls.exact_methods or set(controls.modes.values()) - {Mode.WATCHED}:
-        return state
-    if not (usable(work, state.iterate) and state.assessment.converged and state.assessment.unmet):
-        return _stalled(state)
-    found = conflict(work, state.iterate)
-    return replace(state, status=Status.INFEASIBLE, message=in_words(found), conflict=found)
-
-
-def _final_check(work: Work, state: State, believed: Assessment | None = None) -> State:
-    """Every side of every limit state, exactly, with all that was set aside brought back."""
-    at, was = state.iterate, state.controls
-    controls = replace(was, modes={}, held=frozenset(), methods=was.exact_methods)
-    at = followed(work, at, at.design, controls) if state.doubted and not was.held else confirmed(work, at, controls)
-    # An estimate that has had its turn does not get another by rule, or a run could go round for ever.
-    spent = {*at.assessment.unmet, *(name for name, mode in was.modes.items() if mode == Mode.LINEAR)}
-    controls = replace(controls, pinned=was.pinned | (spent & was.modes.keys()))
-    check = Check(
-        believed or state.assessment,
-        was.modes,
-        was.held,
-        bool(was.held or was.pinned & was.modes.keys() or was.methods != was.exact_methods),
-    )
-    return replace(
-        state, iterate=replace(at, controls=controls), doubted=True, check=check, record=state.record.after_check()
-    )
-
-
-def _concluded(state: State) -> State:
-    if state.assessment.unmet or not state.assessment.converged:
-        return _stalled(state)
-    removed = sorted(state.controls.edits.removed)
-    without = f", without {listed(removed)}, removed by hand" if removed else ""
-    return replace(state, status=Status.CONVERGED, message=f"the design is optimal and passed the final check{without}")
-
-
-def _stalled(state: State) -> State:
-    failed = [result for result in state.assessment.limit_states if not result.converged]
-    if failed:
-        message = f"there is no index for {listed([result.name for result in failed])}: {failed[0].fault}"
-    elif not np.isfinite(np.vstack([state.iterate.cost_gradient, state.iterate.conditions.gradient])).all():
-        message = "the objective or a requirement has no finite slope at this design; try another start"
-    else:
-        message = "no step improves this design, yet it is not shown to be optimal; a formula may have a kink here"
-    return replace(state, status=Status.STALLED, message=message)
+    return moved or ended(work, state, believed)

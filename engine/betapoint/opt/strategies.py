@@ -1,6 +1,6 @@
 """A strategy is a setting of the searches, and a rule that proposes the modes for each step.
 
-All but `auto` are those of Stocki, Siemaszko and Kleiber, section 4.2.
+`std` to `acs+foa` are those of Stocki, Siemaszko and Kleiber, section 4.2.
 """
 
 from collections.abc import Callable
@@ -72,6 +72,12 @@ STRATEGIES = {
         "First-order approximation: as ACS, and linearises what has settled.",
         _linearise_settled,
         screen_sides=True,
+    ),
+    "one-level": Strategy(
+        "One-level", "Kuschel and Rackwitz: the design and the β-points move together, with one call for each a step."
+    ),
+    "deterministic": Strategy(
+        "Deterministic", "A crude first design: each limit state is held at characteristic values γ (μ ± η σ)."
     ),
 }
 

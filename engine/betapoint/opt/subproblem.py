@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import daqp
 import numpy as np
 
-from betapoint.arrays import Floats, Mask, norm
+from betapoint.arrays import Floats, Ints, Mask, norm
 
 _EQUALITY = 5  # daqp's code for the sense of a row
 
@@ -60,19 +60,21 @@ def improve(model: LinearModel, hessian: Floats) -> tuple[Floats, Floats] | None
     return solved[0], multipliers
 
 
-def restore(model: LinearModel) -> tuple[Floats, Floats]:
+def restore(model: LinearModel, owner: Ints | None = None) -> tuple[Floats, Floats]:
     """The relaxed subproblem: a short step that minimises the squares of the violations, and adds none.
 
     The rows' multipliers come with it. They say which rows keep the violation from falling further.
+    Rows with one `owner` are cuts of one requirement, and share its violation.
     """
     count, multipliers = len(model.gradient), np.zeros(len(model.value))
     shortfall = model.shortfall(np.zeros(count))
     rows = np.flatnonzero(model.reachable)
-    relaxed = np.flatnonzero((shortfall > 0)[rows] | model.equality[rows])
+    owner = rows if owner is None else owner[rows]
+    relaxed = np.unique(owner[(shortfall > 0)[rows] | model.equality[rows]])
     total = norm(shortfall)
     if not total > 0:
         return np.zeros(count), multipliers
-    matrix = np.hstack([model.jacobian[rows], total * np.eye(len(rows))[:, relaxed]])
+    matrix = np.hstack([model.jacobian[rows], total * (owner[:, None] == relaxed)])
     length = np.maximum(norm(matrix), 1e-300)
     free = np.full(len(relaxed), np.inf)
     solved = _solve(

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, dot
-from betapoint.opt import approximations
+from betapoint.opt import approximations, one_level
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
@@ -42,9 +42,9 @@ class Tracks:
     def fresh(self) -> Mask:
         return self.indices.are_at(self.instance.design)
 
-    @property
-    def target(self) -> Floats:
-        return self.instance.problem.targets[self.points.which]
+    @cached_property
+    def floor(self) -> Floats:
+        return self.instance.problem.floors(self.points.which, self.beta)
 
     @cached_property
     def current(self) -> DesignPoints:
@@ -87,7 +87,7 @@ class Tracks:
         A strategy's watch is wary. The engineer's ends only on the estimate itself, with a fall counted half as much
         again, so that it never seems to end for no reason.
         """
-        indices, chosen, floor = self.indices, self._chosen(controls), self.target + NEAR
+        indices, chosen, floor = self.indices, self._chosen(controls), self.floor + NEAR
         estimate = indices.estimate(self.instance.design)
         plainly = estimate - 0.5 * np.maximum(0, indices.value - estimate) < floor
         warily = (indices.least(self.instance.design) < floor) | self._expired | self._vague
@@ -104,6 +104,9 @@ class Tracks:
     def searched(self, wanted: Mask, epsilon: float | Floats, controls: Controls) -> "Tracks":
         """Each row by its method."""
         instance, tracks = self.instance, self
+        if controls.is_crude(instance.problem):
+            rows = np.flatnonzero(wanted)
+            return self._with(rows, Tracks(instance, *approximations.characteristic(instance, self.points.which[rows])))
         for method, approximate in (("mvfo", approximations.mean_value), ("mmv", approximations.one_step)):
             chosen = (
                 wanted & controls.by(method, instance.problem.limit_states)[self.points.which] & self.points.answered
@@ -115,6 +118,9 @@ class Tracks:
                 wanted = wanted & ~np.isin(np.arange(len(wanted)), rows[sound])
         if not len(rows := np.flatnonzero(wanted)):
             return tracks
+        if controls.one_level:
+            points, residuals = one_level.advance(instance, self.points.take(rows), self.indices.take(rows), controls)
+            return tracks._with(rows, Tracks.of(instance, points, residuals).corrected(controls))
         epsilon = np.broadcast_to(epsilon, len(wanted))[rows]
         reuse = controls.reuse_points | (rows >= len(instance.horizon))  # a further point has no other start
         found = Tracks.of(
@@ -139,7 +145,7 @@ class Tracks:
         A mode that the engineer has chosen keeps the linear one.
         """
         instance, indices, swing = self.instance, self.indices, self.indices.swing(self.instance.design)
-        resting = self.estimable & ~self._chosen(controls) & ~(indices.value < self.target + NEAR)
+        resting = self.estimable & ~self._chosen(controls) & ~(indices.value < self.floor + NEAR)
         resting &= instance.problem.limit_states.labelled[self.points.which] & ((swing > 0.1 * NEAR) | self._expired)
         resting &= ~np.isin(self.instance.series[self.points.which], self._by_other_methods(controls))
         if not len(rows := np.flatnonzero(resting)):

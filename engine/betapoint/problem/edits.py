@@ -5,8 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from betapoint.model.entries import Entry
-from betapoint.model.project import Project
+from betapoint.model.project import GOALS, Project
+from betapoint.model.reading_catalogue import read_catalogue
 from betapoint.model.reading_requirements import read_constraint, read_limit_state
+
+NONE = "none"
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,10 @@ class Edits:
     limit_states: Mapping[str, Any] = field(default_factory=dict)  # added, as the file would state them
     constraints: Mapping[str, Any] = field(default_factory=dict)
     removed: frozenset[str] = frozenset()
+    objective: Mapping[str, float | str] = field(default_factory=dict)  # by its keys in the file; `NONE` takes one away
+    catalogues: Mapping[str, Any] = field(default_factory=dict)  # as the file would state them, or `NONE`
+    gamma: Mapping[str, float] = field(default_factory=dict)
+    eta: Mapping[str, float] = field(default_factory=dict)
 
     def target(self, name: str, own: float | None) -> float | None:
         target = self.targets.get(name, own)
@@ -31,15 +38,34 @@ class Edits:
         def added(section: str) -> list[tuple[str, Entry]]:
             return list(Entry(dict(vars(self)[section]), section).named())
 
+        catalogues = {
+            name: () if entry.value == NONE else read_catalogue(entry, project.catalogues)
+            for name, entry in added("catalogues")
+        }
+        aims: dict[str, Any] = {
+            key: None if entry.value == NONE else entry.choice("goal", GOALS) if key == "goal" else entry.quantity()
+            for key, entry in added("objective")
+        }
         return replace(
             project,
+            objective=project.objective and replace(project.objective, **aims),
             constants={**project.constants, **self.constants},
             design={
-                name: replace(it, fixed=self.fixed.get(name, it.fixed), bounds=self.bounds.get(name, it.bounds))
+                name: replace(
+                    it,
+                    fixed=self.fixed.get(name, it.fixed),
+                    bounds=self.bounds.get(name, it.bounds),
+                    catalogue=catalogues.get(name, it.catalogue),
+                )
                 for name, it in project.design.items()
             },
             random={
-                name: replace(it, deterministic=it.deterministic and name not in self.stochastic)
+                name: replace(
+                    it,
+                    deterministic=it.deterministic and name not in self.stochastic,
+                    gamma=self.gamma.get(name, it.gamma),
+                    eta=self.eta.get(name, it.eta),
+                )
                 for name, it in project.random.items()
             },
             limit_states={

@@ -9,12 +9,14 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, Mask, dot, norm
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
+from betapoint.problem.economy import AMOUNTS, Economy
 from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.problem import Items, Problem
 from betapoint.problem.response_model import KNEE, ResponseModel
 from betapoint.rel.limit_states import Linearisation
 
+_SIGN_ROUNDS = 2
 _SMALL_TRUSS = 1_000_000  # stiffness entries for one start on every half-axis of every side
 
 
@@ -156,6 +158,39 @@ class Instance:
         return u * np.fmin(1, 0.9 * self.horizon[origin.which] / norm(u))[:, None]
 
     @cached_property
+    @np.errstate(all="ignore")
+    def at_characteristic(self) -> tuple[AtMeans, Linearisation]:
+        """Every side of a limit state with each variable at γ (μ ± η σ), whichever is worse for that side.
+
+        The slopes at the means choose the signs. Those may differ at the values that they lead to, so they are
+        followed until they agree, and the least margin stands.
+        """
+        evaluate, which, count = self.problem.limit_states.evaluate, np.arange(len(self.horizon)), len(self.design)
+        slopes = self._evaluate_at_means(evaluate, which, self._knee).partials[:, count:]
+        self.meter.add(Calls(len(which), len(which)))
+
+        def at(rows: Ints, signs: Floats) -> Evaluation:
+            self.meter.add(Calls(len(rows), len(rows)))
+            return evaluate(rows, self.joint.inputs(self.joint.factored(signs)), self._knee[rows], self._setting)
+
+        signs = np.where(slopes > 0, -1.0, 1.0)
+        result, rows = at(which, signs), which
+        for _ in range(_SIGN_ROUNDS):
+            gains = result.partials[:, count:] * signs * self.joint.stds
+            wrong = gains > 1e-6 * np.abs(gains).sum(axis=1, keepdims=True)
+            if not len(rows := rows[wrong[rows].any(axis=1)]):
+                break
+            flipped = np.where(wrong, -signs, signs)
+            other = at(rows, flipped[rows])
+            rows = rows[worse := other.margin < result.margin[rows]]
+            result, signs[rows] = result.replaced(rows, other.take(worse)), flipped[rows]
+        x = self.joint.factored(signs)
+        gradient, u = self.joint.by_design_factored(signs, result.partials), self.joint.characteristic(signs)
+        by_u = self.joint.by_u(result.partials[:, count:], self.joint.physical(u)[1])
+        plane = Linearisation(which, u, result.margin, by_u, self.joint.inputs(x), result.partials)
+        return AtMeans(result.demand, result.capacity, result.margin, gradient, self._knee), plane
+
+    @cached_property
     def certain(self) -> Mask:
         return self.problem.certain(self._held)
 
@@ -169,15 +204,28 @@ class Instance:
         with np.errstate(all="ignore"):
             return self.joint.by_design(points.u, points.partials) / points.slope[:, None]
 
-    @cached_property
+    @property
+    def economy(self) -> Economy | None:
+        return self.problem.economy
+
+    @property
     def cost(self) -> tuple[float, Floats] | None:
-        """The objective and its gradient."""
-        if self.problem.objective is None:
-            return None
-        result = self._at_means(self.problem.objective, np.arange(1), np.zeros(1))
-        if np.isnan(result.margin[0]):
-            raise InputError("objective.cost", "is undefined at this design")
-        return float(result.margin[0]), result.gradient[0]
+        """The initial cost and its gradient."""
+        return (float(self.amounts[0][0]), self.amounts[1][0]) if self.economy else None
+
+    @cached_property
+    def amounts(self) -> tuple[Floats, Floats]:
+        """The cost, the cost of failure and the budget, with their gradients."""
+        assert self.economy
+        count = len(AMOUNTS) if self.economy.counts_failure or self.economy.has_budget else 1
+        result = self._at_means(self.economy.evaluate, np.arange(count), np.zeros(count))
+        for side in np.flatnonzero(np.isnan(result.margin))[:1]:
+            raise InputError(f"objective.{AMOUNTS[side]}", "is undefined at this design")
+        values, gradients = np.zeros(len(AMOUNTS)), np.zeros((len(AMOUNTS), len(self.design)))
+        values[:count], gradients[:count] = result.margin, result.gradient
+        if values[1] < 0:
+            raise InputError("objective.failure_cost", f"cannot be negative, but is {values[1]:g}")
+        return values, gradients
 
     @cached_property
     def constraints(self) -> AtMeans:

@@ -10,16 +10,18 @@ from betapoint.model.errors import InputError, unknown
 from betapoint.model.project import Project
 from betapoint.model.symbols import Symbols
 from betapoint.problem.design import design_space
+from betapoint.problem.economy import economy
 from betapoint.problem.edits import Edits
 from betapoint.problem.evaluator import Evaluator
 from betapoint.problem.poles import Poles
 from betapoint.problem.randomness import Randomness
-from betapoint.problem.requirements import Item, Side, expand, neighbours
+from betapoint.problem.requirements import Item, expand, neighbours
 from betapoint.problem.structure import Structure
 
 FORMULA_HORIZON = 37.0  # Φ(−37) is about the smallest probability that a float holds
 TRUSS_HORIZON = 12.0
 _KEPT_EDITIONS = 8
+_UNSEEN_SHARE = 0.005  # of the likeliest mode's probability
 
 
 class Items:
@@ -74,7 +76,7 @@ class Problem:
         #: Sides with another mode in place of a frequency, and the side of a limit state that each belongs to.
         self.rivals = Evaluator(symbols.graph, structure, [rival for _, rival in rivals])
         self.rivalled: Ints = np.array([index for index, _ in rivals], dtype=np.intp)
-        self.objective = _objective(project, symbols, structure)
+        self.economy = economy(project.objective, symbols, structure) if project.objective else None
 
         # For each side of a limit state:
         owners = [self.limit_states.items[owner] for owner in self.limit_states.owner]
@@ -88,6 +90,16 @@ class Problem:
     @property
     def items(self) -> tuple[Item, ...]:
         return self.limit_states.items + self.constraints.items
+
+    @property
+    def systemic(self) -> bool:
+        return self.economy is not None and self.economy.systemic
+
+    def floors(self, which: Ints, beta: Floats) -> Floats:
+        """For each design point, the index above which it has no say: its target, or where it is lost in the system."""
+        lowest = np.fmin.reduce(beta, initial=FORMULA_HORIZON)
+        unseen = np.sqrt(max(lowest, 0.0) ** 2 - 2 * np.log(_UNSEEN_SHARE)) if self.systemic else np.nan
+        return np.fmax(self.targets[which], unseen)
 
     def edited(self, edits: Edits) -> "Problem":
         """This problem, which is the file's, with a run's changes."""
@@ -114,15 +126,3 @@ def named(items: tuple[Item, ...], names: Iterable[str], entry: str, kind: str) 
         if name not in known:
             raise unknown(entry, kind, name, sorted(known))
     return tuple(item for item, its in zip(items, aliases, strict=True) if not its.isdisjoint(wanted))
-
-
-def _objective(project: Project, symbols: Symbols, structure: Structure | None) -> Evaluator | None:
-    if project.objective is None:
-        return None
-    for key in ("failure_cost", "budget", "system_pf"):
-        symbols.node(getattr(project.objective, key) or 0.0, f"objective.{key}")
-    cost = symbols.node(project.objective.cost, "objective.cost")
-    evaluate = Evaluator(symbols.graph, structure, [Side("", symbols.graph.constant(0), cost)])
-    if evaluate.loaded.any() and structure and len(structure.source.combinations) > 1:
-        raise InputError("objective.cost", "a displacement, stress or force is ambiguous under several combinations")
-    return evaluate

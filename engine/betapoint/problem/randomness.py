@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -48,6 +49,9 @@ class Randomness:
             for key, default in (("gamma", 1.0), ("eta", 3.0))
             for name, variable in project.random.items()
         ]
+        for (key, name), node in zip(product(("gamma", "eta"), self.names), factors, strict=True):
+            if (value := graph.value(node)) is not None and (value < 0 or (value, key) == (0, "gamma")):
+                raise InputError(f"random.{name}.{key}", f"must be positive, but is {value:g}")
         self.factors = Formulas(graph, factors)  # every γ, then every η
         #: The variables that have any scatter at all. They are the axes of U-space, at every design.
         self.axes = np.flatnonzero([graph.value(std) != 0 for std in rows[1]])
@@ -155,11 +159,29 @@ class Joint:
         down, up = self._characteristic_normals
         return self._from_normal(np.where(direction > 0, up, np.where(direction < 0, down, 0.0)))
 
+    def factored(self, signs: Floats) -> Floats:
+        """x = γ (μ ± η σ). A variable without scatter stays at its mean."""
+        gamma, eta = self._factors
+        return gamma * (self.means + signs * eta * self.stds)
+
+    def by_design_factored(self, signs: Floats, partials: Floats) -> Floats:
+        """Total derivatives at those values, from partial ones by the inputs."""
+        (gamma, eta), (total, by_x) = self._factors, np.hsplit(partials.copy(), [len(self.design)])
+        scattered, designed = self._variables.stochastic, self._randomness.designed
+        for row, weights in ((MEAN, by_x * gamma), (STD, by_x * gamma * eta * signs * scattered)):
+            if row in designed:
+                total += designed[row][1].chain(self.design[None], weights[:, designed[row][0]])
+        by_factors = [by_x * (self.means + signs * eta * self.stds) * scattered, by_x * gamma * signs * self.stds]
+        return total + self._randomness.factors.chain(self.design[None], np.hstack(by_factors))
+
+    @cached_property
+    def _factors(self) -> tuple[Floats, Floats]:
+        gamma, eta = self._randomness.factors.values(self.design[None]).reshape(2, -1)
+        return np.where(self._variables.stochastic, gamma, 1.0), eta
+
     @cached_property
     def _characteristic_normals(self) -> Floats:
-        gamma, eta = self._randomness.factors.values(self.design[None]).reshape(2, -1)
-        x = gamma * (self.means + np.array([[-1.0], [1.0]]) * eta * self._variables.parameters[STD])
-        return np.clip(self._variables.to_normal(x), -_FAR, _FAR)
+        return np.clip(self._variables.to_normal(self.factored(np.array([[-1.0], [1.0]]))), -_FAR, _FAR)
 
     def standard(self, x: Floats) -> Floats:
         """The points u of physical ones."""

@@ -13,6 +13,7 @@ from betapoint.rel.limit_states import DesignPoints, Outcome
 
 BETA_TOLERANCE = 0.005
 CONSTRAINT_TOLERANCE = 1e-4  # relative
+_PF_TOLERANCE = 0.01  # relative: as far as the system's Pf is known
 _RANGE_ADVICE = "if a normal variable can reach zero or leave its range, give it a lower bound or make it lognormal"
 
 
@@ -66,10 +67,26 @@ class Slack:
     limit: float
     margin: float  # relative; negative where violated, and NaN while it is switched off
     basis: Basis = Basis.EXACT
+    tolerance: float = CONSTRAINT_TOLERANCE
 
     @property
     def met(self) -> bool:
-        return self.margin >= -CONSTRAINT_TOLERANCE
+        return self.margin >= -self.tolerance
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The figures that rest on the series system. They are None while a search has failed."""
+
+    index: float | None  # −Φ⁻¹(Pf)
+    failure_cost: float | None  # expected
+    total_cost: float | None
+    limits: tuple[Slack, ...]  # on system_pf and the budget
+    basis: Basis
+
+    @property
+    def pf(self) -> float | None:
+        return None if self.index is None else float(ndtr(-self.index))
 
 
 @dataclass(frozen=True)
@@ -78,6 +95,11 @@ class Assessment:
     cost: float | None
     limit_states: tuple[Reliability, ...]
     constraints: tuple[Slack, ...]
+    totals: Totals | None = None  # only where the objective asks for more than the least initial cost
+
+    @property
+    def total_cost(self) -> float | None:
+        return self.totals.total_cost if self.totals else self.cost
 
     @property
     def converged(self) -> bool:
@@ -90,7 +112,8 @@ class Assessment:
 
     @property
     def unmet(self) -> list[str]:
-        return [result.name for result in self.results if not result.met and result.basis != Basis.NONE]
+        results = self.results + (self.totals.limits if self.totals else ())
+        return [result.name for result in results if not result.met and result.basis != Basis.NONE]
 
     @property
     def failed(self) -> list[str]:
@@ -116,6 +139,26 @@ def assess(
     cost, (searched, plain) = instance.cost[0] if instance.cost else None, np.split(basis, [len(points)])
     limit_states = _reliabilities(instance, points, dbeta, searched, np.zeros(len(points)) if shift is None else shift)
     return Assessment(instance.design, cost, limit_states, slacks(instance, values, plain))
+
+
+def totals(instance: Instance, index: float | None, basis: Basis) -> Totals:
+    economy = instance.economy
+    assert economy
+    cost, failure, budget = instance.amounts[0].tolist()
+    s = np.nan if index is None else index
+    pf = float(ndtr(-s))
+    expected = failure * pf if economy.counts_failure else 0.0
+    total, known = cost + expected, not np.isnan(expected)
+    allowed = economy.system_pf or 1.0
+    limits = {
+        "system_pf": Slack("system_pf", "", pf, allowed, 1 - pf / allowed, basis, _PF_TOLERANCE),
+        "budget": Slack(
+            "budget", "", total, budget, (budget - total) / (abs(budget) or 1.0), basis if expected else Basis.EXACT
+        ),
+    }
+    return Totals(
+        index, expected if known else None, total if known else None, tuple(limits[it] for it in economy.limits), basis
+    )
 
 
 def sizes(sides: AtMeans, design: Floats) -> Floats:

@@ -32,6 +32,7 @@ _SETTING_KEYS = (*_SEARCH_KEYS, "tolerance", "move_limit")
 _TABLE_KEYS = {
     "set": "values",
     **{key: key for key in ("bounds", "targets", "allowances", "methods", "starts", "limit_states", "constraints")},
+    **{key: key for key in ("objective", "catalogues", "gamma", "eta")},
 }
 _KEYS = (*_SETTING_KEYS, *(key for keys in _LISTS.values() for key in keys), *_TABLE_KEYS, "remove")
 
@@ -72,12 +73,15 @@ def parse_script(text: str) -> Script:
         number = _count(row.table("iteration", *_KEYS)["iteration"])
         later = read_intervention(replace(row, path=f"at iteration {number}"))
         at[number] = at.get(number, Intervention()).then(later)
-    stops = root["breakpoints"].table("iteration", "beta_below", "watched_returns", "search_fails")
+    stops = root["breakpoints"].table(
+        "iteration", "beta_below", "watched_returns", "search_fails", "continuous_optimum"
+    )
     breakpoints = Breakpoints(
         _count(stops["iteration"]) if stops["iteration"] else None,
         stops["beta_below"].number() if stops["beta_below"] else None,
         stops["watched_returns"].flag(),
         stops["search_fails"].flag(),
+        stops["continuous_optimum"].flag(),
     )
     return Script(read_intervention(root["start"].table(*_SETTING_KEYS, "set")), at, breakpoints)
 
@@ -146,6 +150,12 @@ def read_intervention(entry: Entry) -> Intervention:
         starts={name: {key: x.number() for key, x in point.named()} for name, point in entry["starts"].named()},
         limit_states={name: added.value for name, added in entry["limit_states"].named()},
         constraints={name: added.value for name, added in entry["constraints"].named()},
+        objective={
+            key: it.value if isinstance(it.value, str) else it.number() for key, it in entry["objective"].named()
+        },
+        catalogues={name: sizes.value for name, sizes in entry["catalogues"].named()},
+        gamma={name: factor.number() for name, factor in entry["gamma"].named()},
+        eta={name: factor.number() for name, factor in entry["eta"].named()},
         removed=tuple(_names(entry["remove"])),
     )
 
