@@ -11,7 +11,7 @@ from betapoint.methods.proving import global_search
 from betapoint.methods.searching import second_order
 from betapoint.problem.analysis import assessed
 from betapoint.problem.instance import Instance
-from betapoint.problem.results import Reliability
+from betapoint.problem.results import POLE, Reliability
 from betapoint.rel import form
 from betapoint.rel.limit_states import DesignPoints
 from betapoint.rel.sampling import Estimate
@@ -102,7 +102,12 @@ def _verdict(
     )
     best = result.beta if estimate.beta is None else estimate.beta
     allowed, allowance = instance.problem.edits.allowances.get(result.name, 0.0), None
-    if not (trusted or result.beyond or None in (result.target, result.beta, estimate.beta, estimate.cov)):
+    if not (
+        trusted
+        or result.beyond
+        or result.side == POLE
+        or None in (result.target, result.beta, estimate.beta, estimate.cov)
+    ):
         error = round((result.beta or 0.0) - (estimate.beta or 0.0), 2)
         allowance = error if abs(error - allowed) > OPTIMISTIC else None
         text += " Its target already allows for that." if allowed and allowance is None and not nearer else ""
@@ -130,6 +135,9 @@ def _judged(claimed: float | None, search: Finding, estimate: Estimate, *, neare
         return said(
             False, f"A nearer design point exists: {result.beta:.2f}, not {claimed:.2f}. Sampling gives {sampling}."
         )
+    if result.side == POLE:
+        where = f"Failure begins at a pole: a divisor changes sign at distance {result.beta:.2f}"
+        return said(False, f"{where}. See whether the formula holds so far. Sampling gives {sampling}.")
     if claimed > most + OPTIMISTIC:
         return said(False, f"FORM is optimistic: {claimed:.2f} against {sampling} by sampling.")
     if claimed < least - PESSIMISTIC:

@@ -1,108 +1,133 @@
-"""The next combination of catalogue sizes to try: the cheapest that no tangent rules out, by integer programming.
+"""The next combination of catalogue sizes to try: the cheapest that no tangent rules out.
 
-This is outer approximation, in the logarithms of the sizes. A tangent rules out only infeasible designs if its
-requirement is concave there, and that of a redundant truss need not be. So once the tangents allow nothing cheaper,
-they are bent upwards by more than any design that was tried has shown them to need, and the search goes on.
-With a binary variable for each size, any such sum of curves is still linear.
+This is outer approximation. A tangent rules out only infeasible designs if its requirement is concave, and that of a
+redundant truss need not be. So once the tangents allow nothing cheaper, they are bent upwards by more than any design
+that was tried has shown them to need, and the search goes on.
 """
 
-import numpy as np
-from scipy.sparse import csr_array, vstack
+from dataclasses import replace
 
-from betapoint.arrays import Floats, Ints
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, dot
+from betapoint.opt.enumeration import Pool, Table, cheapest
 from betapoint.opt.selection import Selection
+from betapoint.opt.sqp import FEASIBLE
 from betapoint.problem.design import DesignSpace
 
-_GAIN = 1e-6  # relative; a design that is cheaper by less is no better
-_LEAST_BEND, _SAFETY = 0.1, 1.5
+_GAIN = 1e-7  # relative; a design that is cheaper by less is no better
+_LEAST_BEND, _MOST_BEND, _SAFETY = 0.1, 5.0, 1.5
+_DOUBTS = (0.0, 0.15, 0.4, 1.0)  # shares of the bends, so that the likelier candidates come first
+_FAR = 2.5  # times a size
 _IDLE_SLOPE = 0.1  # of the mean slope: a variable with none at the tangent can still have curvature
-_RELEVANT = 0.05  # how far a margin may exceed this says nothing of feasibility
-_NODES = 20_000  # a limit of time would not repeat
+_RELEVANT = 0.02  # how far a margin may exceed this says nothing of feasibility
+_WORK = 1e8  # of a thorough enumeration, in branches × variables × tangents; a limit of time would not repeat
 
 
 class Candidates:
-    def __init__(self, space: DesignSpace, selection: Selection) -> None:
-        self._space, self._selection = space, selection
-        self._listed, self._smooth = np.flatnonzero(space.discrete), np.flatnonzero(space.free & ~space.discrete)
+    """Keeps those of its last enumeration, and sifts them by each new tangent."""
+
+    def __init__(self, space: DesignSpace) -> None:
+        self._listed = np.flatnonzero(space.discrete)
         sizes = [space.catalogues[index].sizes for index in self._listed]
-        # One binary variable for each size:
-        self._variable = np.repeat(self._listed, [len(each) for each in sizes])
+        self._variable = np.repeat(np.arange(len(sizes)), [len(each) for each in sizes])
         self._size = np.concatenate(sizes)
-        least = np.array([it.sizes[0] if it else low for it, low in zip(space.catalogues, space.lower, strict=True)])
-        self._logarithmic = (np.where(space.discrete, least, space.lower) > 0) & (selection.tried.design[0] > 0)
-        self._width = np.where(space.free, space.upper - space.lower, 1.0)
+        self._positive = np.array([each[0] > 0 for each in sizes])
+        self._width = (space.upper - space.lower)[self._listed]
+        self._pool: Ints = np.zeros((0, len(sizes)), dtype=np.intp)
 
-    def cheapest(self, *, spare: float = 0.0) -> Floats | None:
-        """None if there is none. `spare` is asked of every margin."""
-        from scipy.optimize import Bounds, LinearConstraint, milp  # slow to load, and few projects need it
+    def next(self, selection: Selection) -> tuple[Selection, Floats | None]:
+        """None if there is none. Until one is feasible a growing margin is asked for, to have something to show."""
+        if selection.doubt and (probe := self._probe(selection)) is not None:
+            return selection, probe
+        table = self._table(selection)
+        limit = np.inf if selection.best is None else -selection.tried.values[selection.best, 0] - _GAIN
+        if selection.best is None and not selection.doubt:
+            for spare in 0.002 * min(selection.idle, 10) ** 2 * np.array([1, 0.1][: 2 * bool(selection.idle)]):
+                wary = replace(table, constant=table.constant - spare * ~table.costing)
+                if len(choices := self._enumerated(selection, wary, limit, 0.03).choices):
+                    return selection, self._design(selection, choices[wary.costs(choices).argmin()])
+        for effort in (0.0, 0.1, 1.0):
+            if effort:
+                pool = self._enumerated(selection, table, limit, effort)
+                self._pool, selection = pool.choices, replace(selection, cut_short=pool.cut_short)
+            costs = table.costs(self._pool)
+            self._pool = self._pool[np.argsort(costs, kind="stable")[: (costs < limit).sum()]]
+            if len(self._pool):
+                choice, self._pool = self._pool[0], self._pool[1:]
+                return selection, self._design(selection, choice)
+            if effort and not selection.cut_short:
+                break
+        if selection.doubt + 1 == len(_DOUBTS):
+            return selection, None
+        return self.next(replace(selection, doubt=selection.doubt + 1))
 
-        selection, count, smooth = self._selection, len(self._size), self._smooth
-        tried, tangents = selection.tried, selection.tangents
-        here, slopes = tried.design[tangents.at], self._slopes()
-        straight, bent = self._terms(here, slopes, self._variable, self._size)
-        by_size = straight + (self._bends()[:, None] * bent if selection.doubting else 0.0)
-        objective, value = tangents.column == 0, tried.values[tangents.at, tangents.column]
-        offset = (slopes * self._t(here, np.arange(here.shape[1])))[:, smooth].sum(axis=1)
-        # The last variable is the objective, counted from the continuous optimum's in thousandths.
-        least = offset - value + np.where(objective, tried.values[0, 0], spare)
-        cuts = 1e3 * np.column_stack([np.clip(by_size, -1e3, 1e3), slopes[:, smooth], 1e-3 * objective])
-        chosen = np.pad(self._variable == self._listed[:, None], ((0, 0), (0, len(smooth) + 1)))
-        seen = np.pad(tried.design[tried.excluded][:, self._variable] == self._size, ((0, 0), (0, len(smooth) + 1)))
-        matrix = vstack([csr_array(cuts), csr_array(chosen.astype(float)), csr_array(seen.astype(float))])
-        ones, others = np.ones(len(chosen)), np.full(len(seen), len(chosen) - 1.0)
-        rows = LinearConstraint(
-            matrix,
-            np.concatenate([1e3 * least, ones, 0 * others]),
-            np.concatenate([np.full(len(cuts), np.inf), ones, others]),
-        )
-        best = np.inf if selection.best is None else tried.values[0, 0] - tried.values[selection.best, 0] - _GAIN
-        lower, upper = (self._t(bound[smooth], smooth) for bound in (self._space.lower, self._space.upper))
-        found = milp(
-            np.append(np.zeros(count + len(smooth)), 1.0),
-            integrality=(np.arange(count + len(smooth) + 1) < count).astype(int),
-            bounds=Bounds(np.r_[np.zeros(count), lower, -1e6], np.r_[np.ones(count), upper, 1e3 * best]),
-            constraints=rows,
-            options={"node_limit": _NODES, "mip_rel_gap": 0.3},
-        )
-        if found.x is None:
-            return None
-        design, picked = tried.design[selection.best or 0].copy(), found.x[:count] > 0.5
-        design[self._variable[picked]] = self._size[picked]
+    def _enumerated(self, selection: Selection, table: Table, limit: float, effort: float) -> Pool:
+        tried = selection.tried
+        chosen = tried.design[tried.excluded][:, self._listed[self._variable]] == self._size
+        seen = np.nonzero(chosen[chosen.sum(axis=1) == len(self._listed)])[1].reshape(-1, len(self._listed))
+        budget = effort * _WORK / (len(self._listed) * min(len(table.constant) + 10, 100))
+        return cheapest(table, limit, seen, int(budget) + 3000 * len(self._listed))
+
+    def _design(self, selection: Selection, choice: Ints) -> Floats:
+        design = selection.tried.design[selection.best or 0].copy()
+        design[self._listed] = self._size[choice]
         return design
 
-    def _t(self, values: Floats, variable: Ints) -> Floats:
-        return np.where(self._logarithmic[variable], np.log(values), values / self._width[variable])
+    def _table(self, selection: Selection) -> Table:
+        tangents = selection.tangents
+        straight, bent = self._terms(selection, self._variable, self._size)
+        terms = straight + _DOUBTS[selection.doubt] * self._bends(selection)[:, self._variable] * bent
+        costing, values = tangents.column == 0, selection.tried.values[tangents.at, tangents.column]
+        curved = np.asarray(tangents.logarithmic[:, self._listed].any(axis=1))
+        # Of a cost that is linear, every tangent is the first one.
+        same = costing & ~curved & np.isclose(tangents.linear, tangents.linear[0], 1e-9, 0).all(axis=1) & ~curved[0]
+        kept = ~same | (tangents.at == 0)
+        return Table(
+            self._variable, np.clip(terms, -1e4, 1e4)[kept], (values + FEASIBLE * ~costing)[kept], costing[kept]
+        )
 
-    def _slopes(self) -> Floats:
-        """Of each tangent, by t."""
-        tangents, tried = self._selection.tangents, self._selection.tried
-        slopes = tangents.gradient * np.where(self._logarithmic, tried.design[tangents.at], self._width)
-        return np.where(self._space.free, slopes, 0.0)
-
-    def _terms(self, here: Floats, slopes: Floats, variable: Ints, values: Floats) -> tuple[Floats, Floats]:
+    def _terms(self, selection: Selection, variable: Ints, values: Floats) -> tuple[Floats, Floats]:
         """(tangents, values): what each value of its variable adds to the tangent, and to the tangent's bend.
 
-        A bend of 1 makes a margin linear in a size that helps, and in the reciprocal of one that harms. The objective
-        is linear in the sizes themselves to begin with.
+        A bend of 1 makes a margin linear in a size that helps, and in the reciprocal of one that harms.
         """
-        slope, listed = slopes[:, variable], self._space.discrete[variable]
-        change = self._t(values, variable) - self._t(here[:, variable], variable)
-        objective = (self._selection.tangents.column == 0)[:, None] & self._logarithmic[variable] & listed
-        towards = np.where(slope > 0, change, -change)
-        typical = np.abs(slopes).sum(axis=1, keepdims=True) / self._space.free.sum()
-        bend = np.abs(slope) * (np.expm1(towards) - towards) + _IDLE_SLOPE * typical * change**2
-        return slope * np.where(objective, np.expm1(change), change), np.where(listed, bend, 0.0)
+        tangents, listed = selection.tangents, self._listed
+        here = selection.tried.design[tangents.at][:, listed]
+        positive = self._positive & (here > 0)
+        unit = np.where(positive, here, self._width)
+        step = (values - here[:, variable]) / unit[:, variable]
+        change = np.where(positive[:, variable], np.log1p(step), step)
+        linear, slopes = tangents.linear[:, listed] * unit, tangents.logarithmic[:, listed] * unit
+        straight = linear[:, variable] * step + slopes[:, variable] * change
+        sizes = np.where(slopes.any(axis=1, keepdims=True), np.abs(slopes), np.abs(linear))
+        towards = np.where(slopes[:, variable] > 0, change, -change)
+        idle = _IDLE_SLOPE * sizes.mean(axis=1, keepdims=True) * change**2
+        return straight, sizes[:, variable] * (np.expm1(towards) - towards) + idle
 
-    def _bends(self) -> Floats:
-        """For each tangent, enough to keep all those of its requirement above every value that has been seen."""
-        tried, tangents, slopes = self._selection.tried, self._selection.tangents, self._slopes()
-        free, here = np.flatnonzero(self._space.free), tried.design[tangents.at]
-        parts = self._terms(here, slopes, np.tile(free, len(tried)), tried.design[:, free].ravel())
-        straight, bent = (part.reshape(len(tangents), len(tried), len(free)).sum(axis=2) for part in parts)
-        seen, objective = tried.values[:, tangents.column].T, tangents.column == 0
-        seen = np.where(objective[:, None], seen, np.minimum(seen, _RELEVANT))
-        above = seen - tried.values[tangents.at, tangents.column][:, None] - straight
-        needed = np.nan_to_num(np.where((above > 1e-4) & (bent > 0), above / bent, 0.0)).max(axis=1)
-        by_column = np.zeros(tried.values.shape[1])
-        np.maximum.at(by_column, tangents.column, needed)
-        return _SAFETY * by_column[tangents.column] + np.where(objective, 0.0, _LEAST_BEND)
+    def _bends(self, selection: Selection) -> Floats:
+        """(tangents, variables): enough to keep every tangent of a requirement above all its values that were seen."""
+        tried, tangents, count = selection.tried, selection.tangents, len(self._listed)
+        parts = self._terms(selection, np.tile(np.arange(count), len(tried)), tried.design[:, self._listed].ravel())
+        straight, bent = (part.reshape(len(tangents), len(tried), count) for part in parts)
+        seen, costing = tried.values[:, tangents.column].T, tangents.column == 0
+        seen = np.where(costing[:, None], seen, np.minimum(seen, _RELEVANT))
+        above = seen - tried.values[tangents.at, tangents.column][:, None] - straight.sum(axis=2)
+        # The least bends that make up for it fall on the variables that have changed most.
+        shares = np.where((above > 1e-4) & bent.any(axis=2), above / dot(bent, bent), 0.0)
+        by_column = np.zeros((tried.values.shape[1], count))
+        np.maximum.at(by_column, tangents.column, (shares[..., None] * bent).max(axis=1))
+        least = np.where(tangents.formula, 1.0, _LEAST_BEND * tangents.logarithmic[:, self._listed].any(axis=1))
+        return _SAFETY * np.minimum(by_column[tangents.column], _MOST_BEND) + least[:, None]
+
+    def _probe(self, selection: Selection) -> Floats | None:
+        """The next untried one of the best design's neighbours. They show how the requirements curve."""
+        tried = selection.tried
+        for variable, index in enumerate(self._listed if selection.best else ()):
+            best, sizes = tried.design[selection.best], self._size[self._variable == variable]
+            lesser, greater = sizes[sizes < best[index]], sizes[sizes > best[index]]
+            for size in (*lesser[-1:], *greater[:1], *greater[greater > _FAR * best[index]][:1]):
+                design = np.where(np.arange(len(best)) == index, size, best)
+                if not (tried.design == design)[:, self._listed].all(axis=1).any():
+                    return design
+        return None

@@ -125,7 +125,7 @@ def _trend(before: Assessment, after: Assessment) -> Floats:
 
 def _advance(work: Work, state: State) -> State:
     if not usable(work, state.iterate):
-        return nudge(work, state) or ended(work, state)
+        return (None if state.record.noisy else nudge(work, state)) or ended(work, state)
     if not is_optimal(work, state):
         state = move(work, state) or _second_thoughts(work, state)
     elif state.number == 0:  # no descent has led here, so it could as well be a maximum

@@ -12,6 +12,7 @@ from betapoint.model.errors import InputError
 from betapoint.problem.economy import AMOUNTS, Economy
 from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
 from betapoint.problem.meter import Calls, Meter
+from betapoint.problem.poles import Divisors
 from betapoint.problem.problem import Items, Problem
 from betapoint.problem.response_model import KNEE, ResponseModel
 from betapoint.rel.limit_states import Linearisation
@@ -87,9 +88,9 @@ class Instance:
         self.meter.add(Calls(verification=len(which)) if verifying else Calls(len(which), len(which)))
         gradient = self.joint.by_u(result.partials[:, len(self.design) :], slope)
         g = result.margin
-        if self.problem.poles.exist:
+        if self.poles:
             # Beside a pole lies a layer of failure. A search that has jumped it must back off, not think itself safe.
-            g = np.where((g > 0) & self.problem.poles.passed(which, inputs, self._pole_signs), np.nan, g)
+            g = np.where((g > 0) & self.poles.passed(which, inputs), np.nan, g)
         return Linearisation(which, u, g, gradient, inputs, result.partials)
 
     def hidden(self) -> Linearisation | None:
@@ -195,9 +196,9 @@ class Instance:
         return self.problem.certain(self._held)
 
     @cached_property
-    def _pole_signs(self) -> Floats:
-        medians = self.joint.physical(np.zeros((1, len(self.problem.randomness.axes))))[0]
-        return self.problem.poles.signs(self.joint.inputs(medians))
+    def poles(self) -> Divisors | None:
+        poles, axes = self.problem.poles, len(self.problem.randomness.axes)
+        return poles.at(self.joint, axes, self.horizon, self.meter) if poles.exist else None
 
     def dbeta(self, points: Linearisation) -> Floats:
         """dβ/dd = (dg/dd) / |∇g| at each design point. To first order, its slide along the surface is free."""

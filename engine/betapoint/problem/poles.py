@@ -1,4 +1,6 @@
-"""Telling when a point lies past a pole of its limit state, as where a normal area has gone through zero."""
+"""The poles of limit states, as where a normal area goes through zero or a load meets the Euler load."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -6,7 +8,10 @@ from betapoint.arrays import Floats, Ints, Mask
 from betapoint.model.branches import divisors
 from betapoint.model.graph import Graph
 from betapoint.model.symbols import Formulas
+from betapoint.problem.meter import Calls, Meter
+from betapoint.problem.randomness import Joint
 from betapoint.problem.requirements import Side
+from betapoint.rel.limit_states import Linearisation
 
 
 class Poles:
@@ -18,8 +23,33 @@ class Poles:
         rows = {pair: np.isin(factors, list(mine)) for pair, mine in found.items()}
         self._has = np.array([rows[side.demand, side.capacity] for side in sides], dtype=bool)
 
-    def signs(self, inputs: Floats) -> Floats:
-        return np.sign(self._factors.values(inputs))
+    def at(self, joint: Joint, axes: int, horizon: Floats, meter: Meter) -> "Divisors":
+        at_origin = self._factors.values(joint.inputs(joint.physical(np.zeros((1, axes)))[0]))[0]
+        owner, factor = np.nonzero(self._has)
+        return Divisors(self._factors, self._has, at_origin, joint, meter, owner, factor, horizon[owner])
 
-    def passed(self, which: Ints, inputs: Floats, at_origin: Floats) -> Mask:
-        return np.asarray((self._has[which] & (self.signs(inputs) * at_origin < 0)).any(axis=1))
+
+@dataclass(frozen=True)
+class Divisors:
+    """At one design. Surface i is one factor of one side."""
+
+    formulas: Formulas
+    has: Mask  # (sides, factors)
+    at_origin: Floats
+    joint: Joint
+    meter: Meter
+    owner: Ints
+    factor: Ints
+    horizon: Floats
+
+    def passed(self, sides: Ints, inputs: Floats) -> Mask:
+        return np.asarray((self.has[sides] & (self.formulas.values(inputs) * np.sign(self.at_origin) < 0)).any(axis=1))
+
+    def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
+        x, slope = self.joint.physical(u)
+        inputs, own = self.joint.inputs(x), self.factor[which, None] == np.arange(len(self.at_origin))
+        g = (self.formulas.values(inputs) / self.at_origin)[own]
+        partials = self.formulas.chain(inputs, np.where(own, 1 / self.at_origin, 0.0))
+        self.meter.add(Calls(verification=len(which)) if verifying else Calls(len(which), len(which)))
+        gradient = self.joint.by_u(partials[:, len(self.joint.design) :], slope)
+        return Linearisation(which, u, np.where(np.isfinite(g), g, np.nan), gradient, inputs, partials)

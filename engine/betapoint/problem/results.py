@@ -13,6 +13,7 @@ from betapoint.rel.limit_states import DesignPoints, Outcome
 
 BETA_TOLERANCE = 0.005
 CONSTRAINT_TOLERANCE = 1e-4  # relative
+POLE = "pole"  # as the side of a result
 _PF_TOLERANCE = 0.01  # relative: as far as the system's Pf is known
 _RANGE_ADVICE = "if a normal variable can reach zero or leave its range, give it a lower bound or make it lognormal"
 
@@ -208,7 +209,7 @@ def _reliabilities(
 
     def result(row: int, item: Item) -> Reliability:
         side, beta = items.sides[governing[row]].label, float(best.beta[row])
-        point = nearest[governing[row]]
+        point, side = nearest[governing[row]], POLE if best.outcome[row] == Outcome.POLE else side
         if (rests_on := Basis(basis[point])) == Basis.NONE:
             return Reliability(item.name, item.target, basis=rests_on)
         if best.outcome[row] == Outcome.BEYOND:

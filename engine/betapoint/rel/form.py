@@ -13,6 +13,7 @@ from betapoint.rel.corner import search_corner
 from betapoint.rel.doubts import axis_starts, hidden_starts, relevant_radius, saddle_starts, scan_starts
 from betapoint.rel.lagrangian import search_lagrangian
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
+from betapoint.rel.poles import on_poles
 from betapoint.rel.radial import search_radially
 from betapoint.rel.refit import search_by_refits
 from betapoint.rel.search import Doubt, search
@@ -69,6 +70,10 @@ def confirm(model: LimitStates, points: DesignPoints) -> DesignPoints:
 def _doubted(model: LimitStates, origin: Linearisation, points: DesignPoints) -> DesignPoints:
     if not origin.u.shape[1]:  # nothing is random, so the origin is all there is
         return points.take(np.arange(len(origin)))
+    if model.poles:
+        answers = points.take(points.nearest())
+        poles = on_poles(model, answers, origin.u, relevant_radius(model, answers) + _RIVALRY)
+        points = points.join(poles.take(np.isfinite(norm(poles.crossing))))
     tried = np.full(len(origin), np.inf)
     for _ in range(_ROUNDS):  # an answer that has come much nearer is doubted again, from its own distance
         answers = points.take(points.nearest())
@@ -91,13 +96,17 @@ def _doubted(model: LimitStates, origin: Linearisation, points: DesignPoints) ->
 def follow(model: LimitStates, last: DesignPoints, epsilon: Floats, reuse: Mask, road: Road) -> DesignPoints:
     """The same rows at a new design, without the doubts. Those to `reuse` start from where they were."""
     points, cold = last, np.ones(len(last), dtype=bool)
-    if len(warm := np.flatnonzero(last.answered & reuse)):
+    on_pole = last.outcome == Outcome.POLE
+    if len(warm := np.flatnonzero(last.answered & reuse & ~on_pole)):
         old = last.take(warm)
         start, searcher = (old, search_by_refits) if road.refit else (model.linearise(old.which, old.u), search)
         moved = searcher(model, start, old.sign, old.scale, epsilon[warm])
         points = last.replaced(warm, moved)
         # That search took the origin's side from the last design. It holds only if no nearer failure turned up.
         cold[warm] = ~moved.answered | _contradicted(moved, norm(moved.crossing), epsilon[warm])
+    if len(rows := np.flatnonzero(on_pole)):
+        points = points.replaced(rows, on_poles(model, last.take(rows), last.u[rows]))
+        cold[rows] = ~points.found[rows]
     if len(rows := np.flatnonzero(cold)):
         points = points.replaced(rows, _from(model, at_origin(model, last.which[rows]), epsilon[rows], road))
     return points

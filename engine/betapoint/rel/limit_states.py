@@ -37,6 +37,14 @@ class Surfaces(Protocol):
         """Limit state which[i] at the point u[i]. `verifying` marks calls spent on doubting a converged point."""
 
 
+class Divisors(Surfaces, Protocol):
+    """What limit states divide by, each scaled to 1 at the origin."""
+
+    @property
+    def owner(self) -> Ints:
+        """The limit state of each."""
+
+
 class LimitStates(Surfaces, Protocol):
     @property
     def series(self) -> Ints:
@@ -49,6 +57,9 @@ class LimitStates(Surfaces, Protocol):
     @property
     def tails(self) -> Floats:
         """(2, variables): how much faster than a normal one each variable moves far down its axis, and far up it."""
+
+    @property
+    def poles(self) -> Divisors | None: ...
 
     def hidden(self) -> Linearisation | None:
         """At the origin, other pieces of limit states, which may take over farther out: a higher mode's frequency."""
@@ -63,9 +74,10 @@ class LimitStates(Surfaces, Protocol):
 class Outcome(IntEnum):
     FOUND = 0
     CORNER = 1  # found on a kink; the gradient is the combination of the pieces' that points along u
-    BEYOND = 2  # no design point within the horizon
-    BLOCKED = 3  # no design point up to where g becomes undefined
-    FAILED = 4
+    POLE = 2  # found on a pole; g and its gradient are the divisor's
+    BEYOND = 3  # no design point within the horizon
+    BLOCKED = 4  # no design point up to where g becomes undefined
+    FAILED = 5
 
 
 @dataclass(frozen=True)
@@ -84,7 +96,7 @@ class DesignPoints(Linearisation):
 
     @property
     def found(self) -> Mask:
-        return self.outcome <= Outcome.CORNER
+        return self.outcome <= Outcome.POLE
 
     @property
     def answered(self) -> Mask:

@@ -19,6 +19,8 @@ def curvatures(model: Surfaces, point: DesignPoints) -> Floats:
     """Of one design point, by differences of the gradient. A positive one makes the region of failure narrower."""
     if point.outcome[0] == Outcome.CORNER:
         raise NotApplicable("the design point lies on a kink, which has no curvature")
+    if point.outcome[0] == Outcome.POLE:
+        raise NotApplicable("the design point lies on a pole of g")
     tangents = null_space(point.alpha).T
     if not len(tangents):
         return np.zeros(0)

@@ -204,7 +204,7 @@ def test_verify_catches_the_steel_column_where_the_euler_load_meets_the_axial_lo
     outcome = command("verify", case_path("steel-column"), *values, "--json")
 
     stress = outcome.json["limit_states"]["stress"]
-    assert (outcome.status, stress["trusted"], stress["form_beta"]) == (1, False, approx(11.065, abs=0.01))
+    assert (outcome.status, stress["trusted"], stress["form_beta"]) == (1, False, approx(3.60, abs=0.01))
     assert "changes sign at distance 3.6" in stress["verdict"]
     assert stress["beta"] == approx(stats.norm.isf(8e-5), abs=0.1)
 

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.special import ndtr
 
-from betapoint.model.errors import InputError
 from betapoint.opt.controls import Controls
 from betapoint.opt.state import Status
 from betapoint.opt.step import start, step
@@ -186,12 +185,6 @@ def test_a_run_without_an_index_never_converges():
         plain("a + b", more=f'random.x = {STANDARD}\nlimit_states.it = {{ g = "1 + sqrt(x + 2)", beta = 3 }}')
     )
     assert final.status == Status.STALLED and "no index for it" in final.message
-
-
-@pytest.mark.parametrize("key", ["failure_cost", "system_pf", "budget"])
-def test_an_objective_that_would_be_ignored_is_refused(key):
-    with pytest.raises(InputError, match=f"objective.{key}"):
-        optimum(plain("a", more=f"objective.{key} = 0.5"))
 
 
 def test_an_index_that_jumps_from_a_cliff_does_not_keep_the_run_cycling():

@@ -126,3 +126,14 @@ def test_a_region_of_failure_that_touches_no_axis_is_found():
 def test_the_thin_layer_of_failure_before_a_pole_is_not_stepped_over(power, limit):
     result = form(f"{limit} - 1/A^{power}", A='{ distribution = "normal", mean = 1, std = 0.3 }', y=STANDARD)
     assert result.beta == approx((1 - limit ** (-1 / power)) / 0.3, abs=1e-3)
+
+
+def test_failure_that_begins_at_a_pole_has_its_design_point_there():
+    """g only grows on the way to the plane x + y = 3, and comes back from minus infinity beyond it."""
+    result = form("8 - z + 1/(3 - x - y)")
+    assert (result.beta, result.side) == (approx(3 / 2**0.5), "pole")
+    assert result.u == approx([1.5, 1.5, 0], abs=1e-6)
+
+
+def test_a_pole_with_safety_on_both_sides_is_no_design_point():
+    assert form("4 - z + 1e-9/(2 - x)^2").beta == approx(4, abs=1e-3)
