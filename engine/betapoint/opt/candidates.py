@@ -18,10 +18,11 @@ from betapoint.problem.design import DesignSpace
 _GAIN = 1e-7  # relative; a design that is cheaper by less is no better
 _LEAST_BEND, _MOST_BEND, _SAFETY = 0.1, 5.0, 1.5
 _DOUBTS = (0.0, 0.15, 0.4, 1.0)  # shares of the bends, so that the likelier candidates come first
+_FEW = 12  # variables; with more there is no hope of looking through all that the bent tangents allow
 _FAR = 2.5  # times a size
 _IDLE_SLOPE = 0.1  # of the mean slope: a variable with none at the tangent can still have curvature
 _RELEVANT = 0.02  # how far a margin may exceed this says nothing of feasibility
-_WORK = 1e8  # of a thorough enumeration, in branches × variables × tangents; a limit of time would not repeat
+_WORK = 2e8  # of a thorough enumeration, in branches × variables × tangents; a limit of time would not repeat
 
 
 class Candidates:
@@ -47,7 +48,7 @@ class Candidates:
                 wary = replace(table, constant=table.constant - spare * ~table.costing)
                 if len(choices := self._enumerated(selection, wary, limit, 0.03).choices):
                     return selection, self._design(selection, choices[wary.costs(choices).argmin()])
-        for effort in (0.0, 0.1, 1.0):
+        for effort in (0.0, 0.1, 1.0)[: 2 + (len(self._listed) <= _FEW)]:
             if effort:
                 pool = self._enumerated(selection, table, limit, effort)
                 self._pool, selection = pool.choices, replace(selection, cut_short=pool.cut_short)
@@ -58,8 +59,8 @@ class Candidates:
                 return selection, self._design(selection, choice)
             if effort and not selection.cut_short:
                 break
-        if selection.doubt + 1 == len(_DOUBTS):
-            return selection, None
+        if selection.doubt + 1 == len(_DOUBTS) or (selection.doubt and len(self._listed) > _FEW):
+            return replace(selection, cut_short=selection.cut_short or len(self._listed) > _FEW), None
         return self.next(replace(selection, doubt=selection.doubt + 1))
 
     def _enumerated(self, selection: Selection, table: Table, limit: float, effort: float) -> Pool:

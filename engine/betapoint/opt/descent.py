@@ -23,7 +23,7 @@ def usable(work: Work, at: Iterate) -> bool:
 
 def is_optimal(work: Work, state: State, slack: float = 1.0) -> bool:
     tolerance = slack * state.controls.tolerance
-    return usable(work, state.iterate) and sqp.is_optimal(sqp.plan(work.coordinates, state), state, tolerance)
+    return usable(work, state.iterate) and sqp.is_optimal(work.plan(state), state, tolerance)
 
 
 def doubted(work: Work, state: State) -> State:
@@ -35,7 +35,7 @@ def doubted(work: Work, state: State) -> State:
 
 def move(work: Work, state: State, *, restoring: bool = False) -> State | None:
     """Plans a step and shortens it until the merit falls; None if it never does."""
-    plan = sqp.plan(work.coordinates, state, restoring=restoring)
+    plan = sqp.plan(work.coordinates, state, restoring=True) if restoring else work.plan(state)
     before, promise, length = plan.merit(state.iterate), plan.promise, float(np.abs(plan.step).max())
     if not promise > 0 or sqp.is_hopeless(plan, state):
         return None

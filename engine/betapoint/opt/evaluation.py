@@ -7,11 +7,14 @@ import numpy as np
 
 from betapoint.arrays import Floats, Mask
 from betapoint.methods.searching import point_at
+from betapoint.opt import sqp
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.approximations import characteristic, tangent_planes
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
 from betapoint.opt.iterate import BETA_UNIT, Iterate, iterate
+from betapoint.opt.sqp import Plan
+from betapoint.opt.state import State
 from betapoint.opt.tracks import NEAR, Tracks
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
@@ -38,6 +41,19 @@ class Work:
     def coordinates(self) -> Coordinates:
         space = self.problem.design
         return Coordinates(space if self.moving is None else replace(space, free=self.moving))
+
+    @cached_property
+    def plans(self) -> list[tuple[State, Plan]]:
+        return []
+
+    def plan(self, state: State) -> Plan:
+        """One step asks for the same plan several times, and with a system it is dear."""
+        for known, found in self.plans[-1:]:
+            same = known.iterate is state.iterate and known.hessian is state.hessian
+            if same and (known.penalty, sqp.move_limit(known)) == (state.penalty, sqp.move_limit(state)):
+                return found
+        self.plans[:] = [(state, sqp.plan(self.coordinates, state))]
+        return self.plans[0][1]
 
     def instance(self, design: Floats, controls: Controls) -> Instance:
         return Instance(self.problem, design, self.meter, controls.sensitivities, controls.held)

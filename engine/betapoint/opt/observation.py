@@ -39,7 +39,9 @@ def observed(work: Work, at: Iterate, scale: float, *, first: bool = False) -> t
     adapting = problem.design.free & ~problem.design.discrete
     reach = _FIRST if first else 1
     near = np.flatnonzero((values < reach * _NEAR) & at.fresh[kept] & ~gradient[:, adapting].any(axis=1))
-    near = near[np.argsort(values[near], kind="stable")][: reach * _MOST_TANGENTS]
+    near = near[np.argsort(values[near], kind="stable")]
+    tightest = np.unique(np.array(at.owners(problem), dtype=str)[kept[near]], return_index=True)[1]
+    near = near[np.sort(tightest)[: reach * _MOST_TANGENTS]]
     cost = at.aims.direct[0] if at.aims else at.gradient
     objective, slope, margin, way_out = (
         _adapted(work if first else replace(work, moving=adapting), at)

@@ -22,7 +22,7 @@ _NOTHING = 1e-7  # of the largest price
 
 def prices(work: Work, state: State) -> tuple[Price, ...]:
     """The dearest first."""
-    plan = sqp.plan(work.coordinates, state)
+    plan = work.plan(state)
     if plan.solved is None:
         return ()
     found = [*_requirements(work, state, plan, plan.solved), *_bounds(work, state.iterate, plan.solved)]

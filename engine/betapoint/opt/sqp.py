@@ -127,6 +127,8 @@ def is_optimal(plan: Plan, state: State, tolerance: float) -> bool:
     floor = 1e-3 * min(cost, state.cost_scale) + 1e-9 * state.cost_scale  # the slope can vanish at the optimum
     scale = max(min(slope, max(cost, float(np.abs(np.nan_to_num(at.plain_gradient * at.design)).sum()))), floor)
     gain = abs(model.gradient @ step) + gap + np.abs(multipliers[binding] * model.value[binding]).sum()
+    if plan.curve and len(plan.curve.aims.system.modes) > 1:  # the system's index is known no better
+        gain -= FEASIBLE * BETA_UNIT * plan.solved.pulls.sum()
     return bool(
         at.violation <= FEASIBLE
         and gain <= tolerance * scale

@@ -112,7 +112,7 @@ def _adopted(problem: Problem, state: State, controls: Controls, watcher: Watche
 def _planned(work: Work, state: State) -> State:
     if state.status != Status.RUNNING or state.selection or not usable(work, state.iterate):
         return replace(state, next_design=state.iterate.design)
-    planned = sqp.plan(work.coordinates, state).step
+    planned = work.plan(state).step
     design = work.coordinates.moved(state.iterate.design, planned)
     return replace(state, next_move=float(np.abs(planned).max()), next_design=design)
 

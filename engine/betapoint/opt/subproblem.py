@@ -8,6 +8,8 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, Mask, norm
 
 _EQUALITY = 5  # daqp's code for the sense of a row
+_STUCK = (-2, -4)  # and for cycling and the limit of iterations, which rows that are all but parallel bring about
+_ATTEMPTS = ({"primal_tol": 1e-10}, {"primal_tol": 1e-10, "sing_tol": 1e-14}, {"primal_tol": 1e-6})
 
 
 @dataclass(frozen=True)
@@ -95,15 +97,18 @@ def _solve(
     hessian: Floats, gradient: Floats, box: tuple[Floats, Floats], matrix: Floats, least: Floats, equality: Mask
 ) -> tuple[Floats, Floats] | None:
     lower, upper = box
-    solution, _, status, info = daqp.solve(
-        np.ascontiguousarray(hessian),
-        gradient,
-        np.ascontiguousarray(matrix),
-        np.concatenate([upper, np.where(equality, least, np.inf)]),
-        np.concatenate([lower, least]),
-        np.concatenate([np.zeros(len(lower)), _EQUALITY * equality]).astype(np.intc),
-        primal_tol=1e-10,
-    )
+    for settings in _ATTEMPTS:
+        solution, _, status, info = daqp.solve(
+            np.ascontiguousarray(hessian),
+            gradient,
+            np.ascontiguousarray(matrix),
+            np.concatenate([upper, np.where(equality, least, np.inf)]),
+            np.concatenate([lower, least]),
+            np.concatenate([np.zeros(len(lower)), _EQUALITY * equality]).astype(np.intc),
+            **settings,
+        )
+        if status not in _STUCK:
+            break
     if status <= 0 or not np.isfinite(solution).all():
         return None
     return np.clip(solution, lower, upper), -info["lam"][len(lower) :]

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
-from betapoint.arrays import Floats, Ints
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.rel.systems import both_fail, density, union
 
 SAFE = 37.0  # the index of a system without modes
@@ -32,17 +32,42 @@ class Nesting:
         slopes, count = np.zeros(len(beta)), len(self.modes)
         if not count:
             return SAFE, slopes
-        leaves, rates = _log_hazard(np.minimum(beta[self.modes], 2 * SAFE))
-        x, shares, joints = leaves.tolist(), [], list(zip(self.pairs.tolist(), self.powers.tolist(), strict=True))
-        for (a, b), q in joints:
+        indices, local = self.nodes(beta)
+        slopes[self.modes] = self.up_to(np.arange(2 * count) == 2 * count - 1, local)[1][:count]
+        return float(indices[-1]), slopes
+
+    @np.errstate(all="ignore")
+    def nodes(self, beta: Floats) -> tuple[Floats, Floats]:
+        """The index of each mode, then of each pair, and last of the system; and its parent's slope by each."""
+        own = np.minimum(beta[self.modes], 3 * SAFE)
+        x = _log_hazard(own)[0].tolist()
+        for (a, b), q in zip(self.pairs.tolist(), self.powers.tolist(), strict=True):
             x.append(max(x[a], x[b]) + math.log1p(math.exp(-q * abs(x[a] - x[b]))) / q)
-            shares.append(math.exp(q * (x[a] - x[-1])))
-        weights = [1.0] * len(x)
-        for k, ((a, b), _) in reversed(list(enumerate(joints))):
-            weights[a], weights[b] = weights[count + k] * shares[k], weights[count + k] * (1 - shares[k])
-        index = float(ndtri_exp(-np.exp(x[-1])) if x[-1] > log_ndtr(-_TAIL) else -ndtri_exp(x[-1]))
-        slopes[self.modes] = self.scale * np.array(weights[:count]) * rates / _log_hazard(np.array(index))[1]
-        return self.offset + self.scale * index, slopes
+        logs, joined = np.array(x), np.array(x[len(own) :])
+        indices = np.append(own, np.where(joined > log_ndtr(-_TAIL), ndtri_exp(-np.exp(joined)), -ndtri_exp(joined)))
+        rates, local, above = _log_hazard(indices)[1], np.full(len(x) + 1, self.scale), slice(len(own), None)
+        shares = np.exp(self.powers[:, None] * (logs[self.pairs] - logs[above, None]))
+        local[self.pairs] = shares * rates[self.pairs] / rates[above, None]
+        return np.append(indices, self.offset + self.scale * indices[-1]), local
+
+    def up_to(self, marked: Mask, local: Floats) -> tuple[Ints, Floats]:
+        """For each node but the last, its nearest marked ancestor and that one's slope by it."""
+        last = len(marked) - 1
+        ancestors, slopes, stops = [last] * last, local[:last].tolist(), marked.tolist()
+        for node, pair in reversed(list(enumerate(self.pairs.tolist(), len(self.modes)))):
+            for child in pair:
+                ancestors[child] = node if stops[node] else ancestors[node]
+                slopes[child] *= 1.0 if stops[node] else slopes[node]
+        return np.array(ancestors), np.array(slopes)
+
+    def joining(self, modes: Ints) -> Mask:
+        """The last node, and those at which some of these modes meet."""
+        holds = np.isin(np.arange(len(self.modes)), modes).tolist()
+        marked = [False] * len(holds)
+        for a, b in self.pairs.tolist():
+            holds.append(holds[a] or holds[b])
+            marked.append(holds[a] and holds[b])
+        return np.array([*marked, True])
 
 
 @np.errstate(all="ignore")
