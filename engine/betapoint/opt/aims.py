@@ -22,6 +22,7 @@ class Aims:
     system: Nesting
     factors: Floats  # (3, terms): a, b and c
     direct: Floats  # (terms, design): the gradients while s is held
+    initial: Floats  # the gradient of the initial cost, if that is part of the objective; else zero
     knee: float  # see `_probability`
 
     def terms(self, index: float) -> tuple[Floats, Floats]:
@@ -41,11 +42,14 @@ class Aims:
         return self.terms((other if same else self).system(self.beta)[0])[0]
 
 
-def aims(instance: Instance, beta: Floats, dbeta: Floats, alpha: Floats, *, systemic: bool, resigned: bool) -> Aims:
+def aims(instance: Instance, beta: Floats, dbeta: Floats, system: Nesting, *, resigned: bool, crude: bool) -> Aims:
+    """A crude design knows only the initial cost."""
     economy, ((cost, failure, budget), (d_cost, d_failure, d_budget)) = instance.economy, instance.amounts
     assert economy
-    beta = beta if systemic else np.full(len(beta), np.inf)
-    system, none = nested(beta, alpha), np.zeros(len(d_cost))
+    if crude or not economy.systemic:
+        beta = np.full(len(beta), np.inf)
+        system = nested(beta, dbeta)
+    none = np.zeros(len(d_cost))
     index = system(beta)[0]
     knee = min(index, 0.0) if resigned else 0.0
     d_total = d_cost + _probability(index, knee)[0] * d_failure
@@ -55,9 +59,17 @@ def aims(instance: Instance, beta: Floats, dbeta: Floats, alpha: Floats, *, syst
         "system_pf": (-economy.least_index, 0.0, 1.0, none),
         "budget": (budget - cost, -failure, 0.0, d_budget - d_total),
     }
-    chosen = [terms[key] for key in ("index" if economy.most_reliable and systemic else "total", *economy.limits)]
+    chosen = [terms[key] for key in ("index" if economy.most_reliable and not crude else "total", *economy.limits)]
     factors, direct = np.array([term[:3] for term in chosen]).T, np.array([term[3] for term in chosen])
-    return Aims(beta, np.where(np.isfinite(beta)[:, None], dbeta, 0.0), system, factors, direct, knee)
+    return Aims(
+        beta,
+        np.where(np.isfinite(beta)[:, None], dbeta, 0.0),
+        system,
+        factors,
+        direct,
+        d_cost * (not factors[2, 0]),
+        knee,
+    )
 
 
 def _probability(index: float, knee: float) -> tuple[float, float]:

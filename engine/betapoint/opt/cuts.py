@@ -19,7 +19,7 @@ _PARTS = 60  # the likeliest modes, whose pairs are variables
 _ABOVE = 1e-9
 _ERROR = 0.05  # of the gain, up to which the planes may miss the curve
 _CURVATURE = 0.02  # in the further variables, since daqp wants some; it acts as a little more Hessian
-_STEEP = 0.01
+_STEEP = 0.3
 _MET = 1e-4
 
 
@@ -30,6 +30,7 @@ class Curve:
     aims: Aims
     direct: Floats  # (terms, p), as the next is (modes, p)
     dbeta: Floats
+    initial: Floats
     unit: Floats  # of each term
 
     def at(self, step: Floats) -> tuple[Floats, Floats]:
@@ -161,8 +162,9 @@ def improve_along(model: LinearModel, curve: Curve, hessian: Floats) -> Solved |
     size = float(np.trace(hessian)) / len(hessian)
     bundle, best, short = _Bundle(model, curve, size), None, np.inf
     parts = len(bundle.parts)
-    # Where the risk is so steep that the Hessian has no say, it is stiffened for the solver's sake.
-    stiffness = max(1.0, _STEEP * bundle.gain / size)
+    # At a design that fails, the risk is so steep that the Hessian would have no say, and every variable would run to
+    # its move limit.
+    stiffness = max(1.0, float(_STEEP * norm(model.gradient) / (norm(curve.initial) or np.inf)))
     wider = block_diag(stiffness * hessian, _CURVATURE * stiffness * size * np.diag([*np.full(parts, 1 / parts), 1.0]))
     limits, before = slice(bundle.plain, None), model.shortfall(np.zeros(len(hessian)))
     for _ in range(_ROUNDS):

@@ -106,13 +106,13 @@ def followed(work: Work, last: Iterate, design: Floats, controls: Controls) -> I
     estimable = last.margins.valid & np.isfinite(last.margins.gradient).all(axis=1)
     resting = np.flatnonzero(~controls.are(Mode.EXACT, constraints) & estimable)
     margins = _margins(tracks.instance).replaced(resting, last.margins.take(resting))
-    return iterate(tracks, margins, work.epsilon if moved or wanted.any() else last.epsilon, controls)
+    return iterate(tracks, margins, work.epsilon if moved or wanted.any() else last.epsilon, controls, last)
 
 
 def estimated(work: Work, last: Iterate, design: Floats, controls: Controls) -> Iterate:
     """The rows of `last` at another design, without any search."""
     tracks = Tracks(work.instance(design, controls), last.points, last.indices)
-    return iterate(tracks, _margins(tracks.instance), last.epsilon, controls)
+    return iterate(tracks, _margins(tracks.instance), last.epsilon, controls, last)
 
 
 def corrected(work: Work, here: Iterate, trial: Iterate) -> Iterate | None:
@@ -136,7 +136,7 @@ def confirmed(work: Work, last: Iterate, controls: Controls) -> Iterate:
         if (wanted := ~tracks.fresh | (tracks.indices.epsilon > epsilon)).any():
             tracks = tracks.searched(wanted, epsilon, plain)
         elif doubted:
-            return _exactly(Tracks.of(instance, tracks.points, EPSILON), controls)
+            return _exactly(Tracks.of(instance, tracks.points, EPSILON), controls, last)
         else:
             points, doubted = form.confirm(instance, tracks.points), True
             same = (points.u == tracks.points.u[points.which]).all(axis=1)
@@ -161,8 +161,8 @@ def _final_epsilon(tracks: Tracks) -> Floats:
     return np.select([outrun > 2 * _FAR, outrun > _FAR, spare > _FAR], [1.0, 0.5, 10 * EPSILON], EPSILON)
 
 
-def _exactly(tracks: Tracks, controls: Controls) -> Iterate:
-    return iterate(tracks.corrected(controls), _margins(tracks.instance), EPSILON, controls)
+def _exactly(tracks: Tracks, controls: Controls, last: Iterate | None = None) -> Iterate:
+    return iterate(tracks.corrected(controls), _margins(tracks.instance), EPSILON, controls, last)
 
 
 def _margins(instance: Instance) -> Anchors:

@@ -63,7 +63,7 @@ class Iterate:
     @property
     def plain_gradient(self) -> Floats:
         """The objective's without the risk, whose slope changes by orders of magnitude and so sets no scale."""
-        return self.aims.direct[0] if self.aims and self.aims.direct[0].any() else self.gradient
+        return self.aims.initial if self.aims and self.aims.initial.any() else self.gradient
 
     @property
     def fresh(self) -> Mask:
@@ -91,7 +91,9 @@ class Iterate:
 
 
 @np.errstate(all="ignore")
-def iterate(tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls) -> Iterate:
+def iterate(
+    tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls, last: Iterate | None = None
+) -> Iterate:
     """Every side and every known design point is a row of its own, since the lowest of them has kinks."""
     instance, points, indices = tracks.instance, tracks.points, tracks.indices
     design, limit_states, items = instance.design, instance.problem.limit_states, instance.problem.constraints
@@ -121,20 +123,20 @@ def iterate(tracks: Tracks, margins: Anchors, epsilon: float, controls: Controls
         return result
     if crude:
         beta = np.where(are_modes(limit_states, current) & ~off[0], beta, np.inf)
-    return _aimed(instance, result, beta, dbeta, Basis(min(basis[: len(points)].max(initial=0), Basis.ESTIMATE)))
+    return _aimed(instance, result, beta, dbeta, Basis(min(basis[: len(points)].max(initial=0), Basis.ESTIMATE)), last)
 
 
-def _aimed(instance: Instance, at: Iterate, beta: Floats, dbeta: Floats, basis: Basis) -> Iterate:
+def _aimed(instance: Instance, at: Iterate, beta: Floats, dbeta: Floats, basis: Basis, last: Iterate | None) -> Iterate:
     economy, alpha, crude = instance.economy, np.nan_to_num(at.points.alpha), at.controls.is_crude(instance.problem)
     assert economy
-    systemic = economy.systemic and not crude
-    found = aims(instance, beta, dbeta, alpha, systemic=systemic, resigned=at.controls.resigned)
-    index = (found.system if systemic else nested(beta, alpha))(beta)[0] if economy.systemic else None
+    system = nested(beta if economy.systemic else np.zeros(0), alpha, last.aims.system if last and last.aims else None)
+    found = aims(instance, beta, dbeta, system, resigned=at.controls.resigned, crude=crude)
+    index = system(beta)[0] if economy.systemic else None
     if index is not None and any(it.beyond and (it.beta or 0.0) < 0 for it in at.assessment.limit_states):
         index = min(index, -SAFE)
     assessment = replace(at.assessment, totals=totals(instance, index if at.assessment.converged else None, basis))
     values, gradients = found.here()
-    if systemic and np.isnan(beta).any():
+    if np.isnan(found.beta).any():
         values[0] = np.nan
     budget = max(abs(instance.amounts[0][2]), 1e-3 * abs(at.objective)) or 1.0
     units = np.array([budget if key == "budget" else BETA_UNIT for key in economy.limits])

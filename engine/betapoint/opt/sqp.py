@@ -38,8 +38,10 @@ def curve_of(coordinates: Coordinates, at: Iterate, unit: Floats | None = None) 
     if at.aims is None or not len(at.aims.system.modes):
         return None
     units = (at.conditions.unit if unit is None else unit)[len(at.points) + len(at.margins) :]
-    direct, dbeta = (coordinates.gradient(at.design, by_design) for by_design in (at.aims.direct, at.aims.dbeta))
-    return Curve(at.aims, direct, dbeta, np.append(1.0, units))
+    direct, dbeta, initial = (
+        coordinates.gradient(at.design, it) for it in (at.aims.direct, at.aims.dbeta, at.aims.initial)
+    )
+    return Curve(at.aims, direct, dbeta, initial, np.append(1.0, units))
 
 
 def first_hessian(coordinates: Coordinates, at: Iterate) -> Floats:
@@ -169,7 +171,7 @@ def _bend(coordinates: Coordinates, plan: Plan, solved: Solved, new: Iterate) ->
     if old is None:
         return after.gradient - before.gradient - multipliers @ change
     curve, plain = curve_of(coordinates, new, unit), len(new.points) + len(new.margins)
-    own = float(norm(old.direct[0]))
+    own = float(norm(old.initial))
     if curve is None or 0 < _PRESSED * own < norm(solved.pulls @ old.dbeta):  # far from any optimum's multipliers
         return None
     direct = np.append(1.0, -multipliers[plain:]) / old.unit @ (curve.direct - old.direct)
