@@ -2,7 +2,7 @@
 
 import math
 
-from betapoint.problem.results import Basis, Reliability, Slack
+from betapoint.problem.results import Basis, Reliability, Slack, Totals
 
 
 def number(value: float | None, digits: int = 5) -> str:
@@ -37,6 +37,15 @@ def probability(result: Reliability) -> str:
     if result.beyond:
         return f"< {result.pf:.0e}" if result.pf < 0.5 else "1"
     return f"{result.pf:.2e}"
+
+
+def totals_in_words(totals: Totals) -> list[str]:
+    """Phrases for what rests on the series system."""
+    mark = "est. " if totals.basis >= Basis.ESTIMATE else ""
+    words = [] if totals.pf is None else [f"system Pf {mark}{totals.pf:.2e} (β {totals.index:z.3f})"]
+    if totals.failure_cost:
+        words.append(f"total cost {mark}{number(totals.total_cost, 6)}")
+    return words
 
 
 def counted(count: int, noun: str) -> str:

@@ -66,8 +66,7 @@ def _by_kind(slopes: Sensitivities, values: np.ndarray, kinds: Sequence[str] = K
 def show(problem: Problem, analysis: Analysis, slopes: Sensitivities | None, calls: Calls, seconds: float) -> None:
     tables.show_title(problem)
     assessment, findings = analysis.assessment, analysis.findings
-    if assessment.cost is not None:
-        print(f"Cost {number(assessment.cost, 7)}")
+    tables.show_costs(assessment)
     if analysis.options.method == "form":
         tables.show_limit_states(problem, assessment)
     else:

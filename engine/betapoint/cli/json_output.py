@@ -45,13 +45,11 @@ def statics(result: Statics) -> Json:
 
 def analysis(problem: Problem, assessment: Assessment, calls: Calls, seconds: float) -> Json:
     return {
-        "cost": assessment.cost,
+        **_costs(assessment),
         "design": named(problem.design.names, assessment.design),
         "limit_states": {result.name: _limit_state(problem, result) for result in assessment.limit_states},
-        "constraints": {
-            slack.name: {"value": slack.value, "limit": slack.limit, "margin": slack.margin, "met": slack.met}
-            for slack in assessment.constraints
-        },
+        "constraints": {slack.name: _slack(slack) for slack in assessment.constraints},
+        "limits": {slack.name: _slack(slack) for slack in (assessment.totals.limits if assessment.totals else ())},
         "calls": asdict(calls),
         "seconds": seconds,
     }
@@ -62,11 +60,39 @@ def optimum(problem: Problem, state: State, seconds: float) -> Json:
         "status": state.status,
         "message": state.message,
         "iterations": state.number,
-        "total_cost": state.assessment.total_cost,
         **analysis(problem, state.assessment, state.calls, seconds),
         "system": system(modes.system(problem.limit_states, state.iterate.points, state.assessment)),
         "final_check": _final_check(state),
         "conflict": asdict(state.conflict) if state.conflict else None,
+        "prices": [asdict(it) | {"rate": finite(it.rate), "change": finite(it.change)} for it in state.prices],
+        "catalogue": _catalogue(problem, state),
+    }
+
+
+def _costs(assessment: Assessment) -> Json:
+    expected = assessment.totals.failure_cost if assessment.totals else 0.0
+    return {"cost": assessment.cost, "expected_failure_cost": expected, "total_cost": assessment.total_cost}
+
+
+def _slack(slack: Slack) -> Json:
+    return {
+        "value": finite(slack.value),
+        "limit": finite(slack.limit),
+        "margin": finite(slack.margin),
+        "met": slack.met,
+    }
+
+
+def _catalogue(problem: Problem, state: State) -> Json | None:
+    if not (selection := state.selection):
+        return None
+    space = problem.design
+    listed = zip(space.names, space.catalogues, state.iterate.design.tolist(), strict=True)
+    return {
+        "sizes": {name: catalogue.name_of(value) for name, catalogue, value in listed if catalogue},
+        "continuous": named(space.names, selection.tried.design[0]),
+        "tried": selection.count,
+        "exhausted": selection.exhausted,
     }
 
 
@@ -95,7 +121,8 @@ def _iteration(problem: Problem, run: Run, node: Node) -> Json:
         "status": state.status,
         "strategy": state.controls.strategy,
         "steering": table_of(node.intervention),
-        "cost": assessment.cost,
+        **_costs(assessment),
+        "system_pf": assessment.totals.pf if assessment.totals else None,
         "design": named(problem.design.names, assessment.design),
         "beta": {result.name: result.beta for result in assessment.limit_states},
         "estimated": {result.name: result.basis == Basis.ESTIMATE for result in assessment.results},

@@ -93,6 +93,8 @@ def _parser() -> argparse.ArgumentParser:
             add("--script", type=Path, help="a steering script: what to change at which iteration")
             add("--max-iterations", type=_count, metavar="N", help="stop after N more iterations")
             add("--method", choices=METHODS[:4], help="for every limit state's constraint; by default form")
+            add("--gamma", type=_positive, metavar="G", help="every variable's partial factor, for deterministic")
+            add("--eta", type=_factor, metavar="E", help="and how many standard deviations it lies from its mean")
         if name == "optimize":
             add("--out", type=Path, metavar="RUN", help="keep every iteration in this run file")
         if name == "resume":
@@ -115,6 +117,10 @@ def _positive(text: str) -> float:
         if 0 < float(text) < math.inf:
             return float(text)
     raise argparse.ArgumentTypeError(f"expected a number above 0, found '{text}'")
+
+
+def _factor(text: str) -> float:
+    return 0.0 if text in ("0", "0.0") else _positive(text)
 
 
 def _command(options: argparse.Namespace) -> int:

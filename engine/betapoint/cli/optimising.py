@@ -35,7 +35,7 @@ def optimize(path: Path, options: Namespace) -> int:
         for name in script.start.values:
             project.with_value(name, 0.0, "start.set")
     start = given.then(replace(script.start, strategy=None)) if options.strategy else script.start
-    script = _with_method(script, options.method, project.limit_states, 0)
+    script = _with_flags(script, options, project.limit_states, project.random, 0)
     source = Source(path.name, text, start.then(Intervention(values=settings(project, options))), script.at)
     problem = Problem(source.project)
     check_optimisable(problem)
@@ -59,7 +59,8 @@ def resume(path: Path, options: Namespace) -> int:
             replace(script.at.get(number, Intervention()), strategy=None)
         )
         script = replace(script, at={**script.at, number: switch})
-    script = _with_method(script, options.method, problem.edited(controls.edits).limit_states.names, number)
+    names = problem.edited(controls.edits).limit_states.names
+    script = _with_flags(script, options, names, problem.project.random, number)
     script.check(problem, controls, number)
     done = run.script(node) if node else Script(run.source.start)
     passed = ["[start]"] if done.start.then(script.start) != done.start else []
@@ -89,11 +90,16 @@ def _script(options: Namespace) -> Script | None:
         return read_script(options.script) if options.script else None
 
 
-def _with_method(script: Script, method: str | None, names: Iterable[str], number: int) -> Script:
-    if method is None:
+def _with_flags(script: Script, options: Namespace, names: Iterable[str], random: Iterable[str], number: int) -> Script:
+    """Those that act as an intervention at that iteration, on every limit state or every random variable."""
+    change = Intervention(
+        methods=dict.fromkeys(names, options.method) if options.method else {},
+        gamma={} if options.gamma is None else dict.fromkeys(random, options.gamma),
+        eta={} if options.eta is None else dict.fromkeys(random, options.eta),
+    )
+    if not change:
         return script
-    change = Intervention(methods=dict.fromkeys(names, method)).then(script.at.get(number, Intervention()))
-    return replace(script, at={**script.at, number: change})
+    return replace(script, at={**script.at, number: change.then(script.at.get(number, Intervention()))})
 
 
 def _export(script: Script, path: Path) -> None:

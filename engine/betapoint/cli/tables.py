@@ -103,9 +103,15 @@ def show_constraints(assessment: Assessment) -> None:
         ["<constraint", "value", "limit", "margin", "<side", "<"],
         (
             [c.name, number(c.value), number(c.limit), f"{c.margin:z.2%}", c.side, "" if c.met else "VIOLATED"]
-            for c in assessment.constraints
+            for c in assessment.constraints + (assessment.totals.limits if assessment.totals else ())
         ),
     )
+
+
+def show_costs(assessment: Assessment) -> None:
+    if assessment.cost is not None:
+        more = wording.totals_in_words(assessment.totals) if assessment.totals else []
+        print("; ".join([f"Cost {number(assessment.cost, 7)}", *more]).replace("β", "beta"))
 
 
 def _leading(problem: Problem, result: Reliability) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.special import ndtri
 
 from betapoint.methods import sampled
 from betapoint.methods.findings import SAMPLING, Analysis, Finding, Options
@@ -11,6 +12,8 @@ from betapoint.methods.proving import global_search
 from betapoint.methods.searching import linearised, local_points, searched, second_order
 from betapoint.problem.analysis import assessed, without_limit_states
 from betapoint.problem.instance import Instance
+from betapoint.problem.results import Basis, totals
+from betapoint.rel.nesting import SAFE
 
 
 @np.errstate(all="ignore")
@@ -40,4 +43,9 @@ def analyse(instance: Instance, options: Options, tell: sampled.Told = lambda *_
             for item, it in enumerate(results)
         ]
     assessment = replace(first_order, limit_states=tuple(finding.result for finding in findings))
-    return Analysis(options, assessment, tuple(findings), points, system(states, points, first_order), union)
+    linear = system(states, points, first_order)
+    if instance.economy and (instance.economy.systemic or instance.economy.has_budget):
+        pf = union.pf if union and union.pf else linear.pf if linear else None if states.items else 0.0
+        index = None if pf is None else float(np.clip(-ndtri(pf), -SAFE, SAFE))
+        assessment = replace(assessment, totals=totals(instance, index, Basis.ESTIMATE if union else Basis.EXACT))
+    return Analysis(options, assessment, tuple(findings), points, linear, union)

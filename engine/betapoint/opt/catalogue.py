@@ -15,14 +15,13 @@ from betapoint.opt.evaluation import Work, followed
 from betapoint.opt.iterate import Iterate
 from betapoint.opt.observation import observed
 from betapoint.opt.record import Record
-from betapoint.opt.selection import Selection
+from betapoint.opt.selection import PATIENCE, Selection
 from betapoint.opt.state import Conflict, State, Status
 from betapoint.problem.meter import Calls
 from betapoint.rel.form import EPSILON
 from betapoint.wording import counted
 
 _PER_STEP = 40
-_PATIENCE = 400  # combinations without a gain
 _ADAPTING_STEPS = 30
 
 
@@ -45,7 +44,7 @@ def search(work: Work, state: State) -> State:
     assert selection
     for _ in range(_PER_STEP):
         work.meter.add(Calls())  # a chance to cancel
-        selection, design = candidates.next(selection) if selection.idle < _PATIENCE else (selection, None)
+        selection, design = candidates.next(selection) if selection.idle < PATIENCE else (selection, None)
         if design is None:
             return _ended(work, replace(state, selection=selection))
         found = _tried(work, state, design)
@@ -125,4 +124,4 @@ def _progress(selection: Selection) -> str:
 
 
 def _caveat(selection: Selection) -> str:
-    return ", and there were too many to rule out all others" * (selection.cut_short or selection.idle >= _PATIENCE)
+    return "" if selection.exhausted else ", and there were too many to rule out all others"

@@ -6,6 +6,8 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, Rows
 
+PATIENCE = 400  # combinations without a gain
+
 
 @dataclass(frozen=True)
 class Tried(Rows):
@@ -40,6 +42,11 @@ class Selection:
     @property
     def count(self) -> int:
         return len(self.tried) - 1
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether a search that has ended did so for want of candidates."""
+        return not self.cut_short and self.idle < PATIENCE
 
     @property
     def bound(self) -> float:

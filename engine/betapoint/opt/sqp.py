@@ -93,7 +93,13 @@ class Plan:
             return 0.0
         epsilon = np.minimum(at.indices.epsilon, 1.0) if at.controls.one_level else np.full(len(at.points), at.epsilon)
         pulls = np.abs(self.solved.multipliers[: len(at.points)]) / BETA_UNIT + (self.solved.pulls if self.curve else 0)
-        return float(pulls @ np.where(epsilon > EPSILON, epsilon**2, 0.0))
+        return float(pulls @ np.where(epsilon > EPSILON, epsilon**2, 0.0)) + 3 * self.blur
+
+    @property
+    def blur(self) -> float:
+        """The objective's worth of 1e-4 in the index of a system of several modes, which is known no better."""
+        several = self.curve and len(self.curve.aims.system.modes) > 1
+        return FEASIBLE * BETA_UNIT * float(self.solved.pulls.sum()) if self.solved and several else 0.0
 
     def _merit(self, cost: float, shortfall: Floats) -> float:
         return float(norm(shortfall)) if self.solved is None else cost + float(self.weights @ shortfall)
@@ -129,11 +135,9 @@ def is_optimal(plan: Plan, state: State, tolerance: float) -> bool:
     floor = 1e-3 * min(cost, state.cost_scale) + 1e-9 * state.cost_scale  # the slope can vanish at the optimum
     scale = max(min(slope, max(cost, float(np.abs(np.nan_to_num(at.plain_gradient * at.design)).sum()))), floor)
     gain = abs(model.gradient @ step) + gap + np.abs(multipliers[binding] * model.value[binding]).sum()
-    if plan.curve and len(plan.curve.aims.system.modes) > 1:  # the system's index is known no better
-        gain -= FEASIBLE * BETA_UNIT * plan.solved.pulls.sum()
     return bool(
         at.violation <= FEASIBLE
-        and gain <= tolerance * scale
+        and gain <= tolerance * scale + plan.blur
         and np.abs(state.hessian @ step).max() <= np.sqrt(tolerance) * max(slope, floor)
         and np.abs(step).max() < 0.99 * move_limit(state)
         and (model.value[binding] <= np.sqrt(tolerance)).all()

@@ -1,5 +1,6 @@
 """Runs in words and figures, alike on the command line and in the window."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -7,10 +8,12 @@ from typing import Any
 from betapoint.model.errors import listed
 from betapoint.opt.controls import Mode
 from betapoint.opt.intervention import Intervention
-from betapoint.opt.state import State, Status
+from betapoint.opt.state import Price, State, Status
 from betapoint.problem.edits import Edits
+from betapoint.problem.problem import Problem
 from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.runs.script import table_of
+from betapoint.wording import number
 
 
 def in_words(intervention: Intervention) -> str:
@@ -18,6 +21,8 @@ def in_words(intervention: Intervention) -> str:
         key = key.replace("_", " ")
         if key in ("limit states", "constraints"):
             return f"add {listed(list(value), 3)}"
+        if key == "catalogues":
+            return f"catalogue of {listed(list(value), 3)}"
         if key == "starts":
             return f"search {listed(list(value), 3)} from another point"
         if isinstance(value, Mapping):
@@ -40,6 +45,34 @@ def standing(state: State) -> str:
     """Of a branch that ends there. Branches are not comparable once their problems differ, so that is said too."""
     status = "open" if state.status == Status.RUNNING else str(state.status)
     return status if state.controls.edits == Edits() else f"{status}, edited"
+
+
+def change_in_words(price: Price) -> str:
+    """What is changed."""
+    size, way = number(abs(price.step), 3), "more" if price.step > 0 else "less"
+    return {
+        "target": f"{size} more on the β of {price.name}",
+        "limit": f"{price.name} {price.step:.0%} tighter",
+        "budget": f"{size} more budget",
+        "fixed": f"{size} {way} on the fixed {price.name}",
+    }.get(price.kind, f"{size} {way} on the {price.kind} bound of {price.name}")
+
+
+def effect_in_words(price: Price, problem: Problem, state: State, unit: str = "") -> str:
+    """And what comes of it."""
+    size = number(abs(price.change), 3)
+    if not math.isfinite(price.change):
+        return "cannot be met"
+    if problem.economy and problem.economy.most_reliable and not state.controls.is_crude(problem):
+        return f"{'gains' if price.change > 0 else 'loses'} {size} in β"
+    return f"{'costs' if price.change > 0 else 'saves'} {size} {unit}".strip()
+
+
+def size_in_words(problem: Problem, variable: int, value: float) -> str:
+    """How a design variable stands to its catalogue, if it has one."""
+    catalogue = problem.design.catalogues[variable]
+    name = catalogue.name_of(value)
+    return "" if not catalogue else "not in its catalogue" if name is None else name or "from its catalogue"
 
 
 @dataclass(frozen=True)
