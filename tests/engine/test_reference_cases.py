@@ -1,21 +1,17 @@
 """The command line against values from independent tools. Each .expect.toml names its sources."""
 
-import re
 import tomllib
 
 import pytest
 
 from support import CASES, case_path, command
 
-NOT_OFFERED = re.compile(r"--strategy (?!auto|std|acp|roi|acs)|--modes")
-
 
 def checks():
     for path in sorted(CASES.glob("*.expect.toml")):
         name = path.name.removesuffix(".expect.toml")
         for check in tomllib.loads(path.read_text(encoding="utf-8"))["check"]:
-            if not NOT_OFFERED.search(check["run"]):
-                yield pytest.param(name, check, id=f"{name}: {check['run'][:40]}")
+            yield pytest.param(name, check, id=f"{name}: {check['run'][:40]}")
 
 
 def values_at(result, path):

@@ -13,7 +13,7 @@ from betapoint_workbench import files
 from betapoint_workbench.analyse.toolbar import ask_options
 from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
-from betapoint_workbench.optimise import steering
+from betapoint_workbench.optimise import formulation, steering
 from betapoint_workbench.optimise.timeline import browse
 from betapoint_workbench.optimise.toolbar import toggle_adaptive
 from betapoint_workbench.pilot import Drive
@@ -136,6 +136,14 @@ def run_menu(document: Document, window: QWidget) -> Menu:
             lambda: has_run() and not document.position.at_head,
             "Go on from the iteration shown, in a new branch",
             "source-branch",
+        ),
+        Command(
+            "rbdo",
+            "Go on to the RB&DO",
+            "Shift+F5",
+            partial(formulation.go_on_to_rbdo, document),
+            lambda: has_run() and document.controls.is_crude(document.steered),
+            "From this deterministic design, with the strategy Auto",
         ),
         None,
         Command(
@@ -279,6 +287,46 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
             "Sensitivities, tolerance, move limit",
             "tune-variant",
         ),
+    ]
+
+
+def problem_menu(document: Document, window: QWidget) -> Menu:
+    def has(what: Callable[[], object]) -> Callable[[], bool]:
+        return lambda: document.steerable and document.shown is not None and bool(what())
+
+    def snapping(name: str, text: str, keys: str, way: int) -> Command:
+        sizes = partial(formulation.neighbours, document, way)
+        tip = "Fix the selected variables there, and let the others adapt"
+        return Command(name, text, keys, lambda: formulation.snap(document, sizes()), has(sizes), tip)
+
+    return [
+        Command(
+            "objective",
+            "&Objective…",
+            "Ctrl+J",
+            partial(formulation.ask_objective, document, window),
+            has(lambda: True),
+            "Goal, cost of failure, budget, limit on the system's Pf",
+        ),
+        Command(
+            "factors",
+            "Characteristic &values…",
+            "Ctrl+G",
+            partial(formulation.ask_factors, document, window),
+            has(lambda: document.problem.project.random),
+            "γ and η of the Deterministic strategy",
+        ),
+        None,
+        Command(
+            "catalogue",
+            "&Catalogue…",
+            "Ctrl+U",
+            partial(formulation.ask_catalogue, document, window),
+            has(lambda: document.selection.variables),
+            "The sizes that the selected variables may take",
+        ),
+        snapping("snap up", "Snap &up to a size", "Ctrl+]", 1),
+        snapping("snap down", "Snap &down to a size", "Ctrl+[", -1),
     ]
 
 

@@ -325,7 +325,8 @@ class Document(QObject):
             self.position = self.position.grown(state, done.seconds)
             self.keeper.keep(self.position.run)
             self.stopped_by = self._reason_to_stop(before.state if before else state, state)
-        missed = bool(state.check and state.check.by_hand and state.status == Status.RUNNING and state.assessment.unmet)
+        by_hand = state.check and state.check.by_hand and not state.selection
+        missed = bool(by_hand and state.status == Status.RUNNING and state.assessment.unmet)
         more = drive == Drive.RUN or (drive == Drive.STEP and before is None)
         if more and self.can_go_on and not (self.stopped_by or missed):
             self.pilot.go_on()

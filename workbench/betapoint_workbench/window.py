@@ -40,7 +40,7 @@ from betapoint_workbench.widgets.structure_view import StructureView
 _ANALYSE, _OPTIMISE = range(2)
 #: Commands whose results show in one workspace, which they bring up.
 _BELONGS = dict.fromkeys(("analyse", "verify"), _ANALYSE) | dict.fromkeys(
-    ("run", "step", "check", "repair", "improve"), _OPTIMISE
+    ("run", "step", "check", "repair", "improve", "rbdo"), _OPTIMISE
 )
 
 
@@ -131,6 +131,7 @@ class MainWindow(QMainWindow):
             "&Analyse": commands.analyse_menu(document, self.inspector, self),
             "&Run": commands.run_menu(document, self),
             "&Steer": commands.steer_menu(document, self),
+            "Pro&blem": commands.problem_menu(document, self),
             "&View": [*commands.history_menu(document, self), None, *view],
             "&Help": [
                 Command("describe", "About this &project", "Ctrl+I", self._describe, lambda: document.opened),
@@ -144,7 +145,7 @@ class MainWindow(QMainWindow):
                 menu.addAction(self._action(command)) if command else menu.addSeparator()
         for name in commands.ROW_COMMANDS:
             self.row_menu.addAction(self.commands[name]) if name else self.row_menu.addSeparator()
-        for menu in (menus["&Steer"], self.row_menu):
+        for menu in (menus["&Steer"], menus["Pro&blem"], self.row_menu):
             menu.setToolTipsVisible(True)
         # These are the banner's own.
         self._action(Command("dismiss", "Dismiss", "", lambda: document.report(None)))

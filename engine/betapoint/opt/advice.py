@@ -120,7 +120,7 @@ class _Adviser:
     def release(self) -> Iterator[Advice]:
         """A variable was fixed under way. The slope of the Lagrangian says whether that has come to cost anything."""
         at, space = self._state.iterate, self._problem.design
-        converged = self._state.status == Status.CONVERGED and not self._state.selection
+        converged = self._state.status == Status.CONVERGED and not self._state.selection and space.free.any()
         if not converged or (solved := sqp.plan(self._coordinates, self._state).solved) is None:
             return
         slope = prices.lagrangian_slope(at, solved)

@@ -21,7 +21,7 @@ class Breakpoints:
         """Why to stop at `state`, or nothing. Only a change counts, so that the run can go on from the stop."""
         if state.number == self.iteration:
             return f"iteration {state.number} is done"
-        if self.continuous_optimum and state.selection and not state.selection.count and state.check:
+        if self.continuous_optimum and state.selection and state.selection.fresh and state.check:
             return "the continuous optimum is reached"
         was, now = before.assessment, state.assessment
         if fallen := _added(self._below(was), self._below(now)):

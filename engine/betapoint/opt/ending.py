@@ -11,7 +11,7 @@ from betapoint.opt.controls import Mode
 from betapoint.opt.descent import is_optimal, usable
 from betapoint.opt.evaluation import Work, confirmed, followed
 from betapoint.opt.prices import prices
-from betapoint.opt.state import Check, State, Status
+from betapoint.opt.state import Check, Conflict, State, Status
 from betapoint.problem.results import CONSTRAINT_TOLERANCE, Assessment
 
 NEARLY = 100  # times the tolerance: close enough, where the indices' own noise hides any further gain
@@ -49,6 +49,15 @@ def optimal(work: Work, state: State) -> State:
         return replace(state, iterate=followed(work, at, at.design, replace(at.controls, resigned=True)))
     state = concluded(work, state, "is optimal")
     return state if state.status == Status.STALLED else replace(state, prices=prices(work, state))
+
+
+def judged(work: Work, state: State) -> State:
+    """The engineer has fixed every variable, so there is only the check left."""
+    state, space = final_check(work, state), work.problem.design
+    if state.assessment.converged and (unmet := missed(work, state)):
+        found = Conflict(tuple(unmet), (), (), space.names)
+        return replace(state, status=Status.INFEASIBLE, message=in_words(found), conflict=found)
+    return concluded(work, state, "is fixed by hand")
 
 
 def final_check(work: Work, state: State, believed: Assessment | None = None) -> State:

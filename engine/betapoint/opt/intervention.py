@@ -185,8 +185,6 @@ class Intervention:
         for name, on in self.fixed.items():
             if not on and edited.project.design[name].bounds is None:
                 raise InputError("variable", f"{name} has no bounds; give it some")
-        if (self.fixed or self.bounds or self.values) and not space.free.any():
-            raise InputError("fixed", "at least one design variable must stay free")
         for name, lower, upper in zip(space.names, space.lower, space.upper, strict=True):
             if edited.project.design[name].bounds and not lower <= self.values.get(name, lower) <= upper:
                 raise InputError(f"set.{name}", f"{self.values[name]:g} lies outside the bounds [{lower:g}, {upper:g}]")

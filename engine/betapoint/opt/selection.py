@@ -44,6 +44,11 @@ class Selection:
         return len(self.tried) - 1
 
     @property
+    def fresh(self) -> bool:
+        """Whether the run stands at the continuous optimum, with the search still to come."""
+        return not self.count
+
+    @property
     def exhausted(self) -> bool:
         """Whether a search that has ended did so for want of candidates."""
         return not self.cut_short and self.idle < PATIENCE

@@ -11,7 +11,7 @@ from betapoint.opt import catalogue, sqp
 from betapoint.opt.adoption import adopt, chosen_design
 from betapoint.opt.controls import LOOSEST, Controls, Mode, adaptive_epsilon
 from betapoint.opt.descent import doubted, is_optimal, move, nudge, usable
-from betapoint.opt.ending import NEARLY, ended, final_check, missed, optimal
+from betapoint.opt.ending import NEARLY, ended, final_check, judged, missed, optimal
 from betapoint.opt.evaluation import Work, analysed, estimated, sketched, surveyed
 from betapoint.opt.state import State, Status
 from betapoint.problem.meter import Meter, Watcher
@@ -63,7 +63,9 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
     """The next iteration. One that ends the run includes the final check. `problem` is the file's, without edits."""
     check_optimisable(problem)
     work, new = _adopted(problem, state, controls, watcher)
-    if new.selection:
+    if not work.problem.design.free.any():
+        new = judged(work, new)
+    elif new.selection:
         new = catalogue.search(work, new)
     elif np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
         new = catalogue.begun(work, _advance(work, new))

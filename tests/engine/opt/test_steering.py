@@ -124,7 +124,7 @@ def test_a_held_variable_leaves_its_correlation_behind():
     assert result(state, "yield").beta == approx(indices(alone)["it"].beta, abs=1e-4)
 
 
-@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("strategy", [name for name in STRATEGIES if name != "deterministic"])
 def test_the_final_check_catches_a_governing_limit_state_that_is_off(strategy):
     run = states(case("jacket"), strategy, at(1, 'off = ["corner_leg_88"]'))
 

@@ -60,7 +60,7 @@ def test_no_design_point_within_the_horizon_is_an_answer(g, beta):
 
 
 @pytest.mark.parametrize(
-    ("g", "cause"), [("1 + sqrt(x + 5)", "undefined at distance 5.00"), ("sqrt(x - 1)", "medians"), ("1/(x + 3)", "")]
+    ("g", "cause"), [("1 + sqrt(x + 5)", "undefined at distance 5.00"), ("sqrt(x - 1)", "medians")]
 )
 def test_a_failed_search_gives_no_number(g, cause):
     result = form(g)
@@ -133,6 +133,10 @@ def test_failure_that_begins_at_a_pole_has_its_design_point_there():
     result = form("8 - z + 1/(3 - x - y)")
     assert (result.beta, result.side) == (approx(3 / 2**0.5), "pole")
     assert result.u == approx([1.5, 1.5, 0], abs=1e-6)
+
+
+def test_a_reciprocal_fails_where_its_divisor_changes_sign():
+    assert form("1/(x + 3)").beta == approx(3)
 
 
 def test_a_pole_with_safety_on_both_sides_is_no_design_point():

@@ -8,6 +8,7 @@ from betapoint_workbench.analyse.overview import HeatPage, SamplingPage, SystemP
 from betapoint_workbench.analyse.results import ResultsPanel
 from betapoint_workbench.analyse.statics import StaticsPage
 from betapoint_workbench.analyse.u_space import ConvergencePanel, SlicePanel
+from betapoint_workbench.analyse.vibration import VibrationPage
 from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.optimise.timeline import Timeline
@@ -42,6 +43,7 @@ class AnalyseWorkspace(QWidget):
         self.results = ResultsPanel(document, inspector)
         self.limit_state = _LimitStatePage(inspector, opened) if random else None
         self.statics = StaticsPage(document, inspector) if opened.project.truss else None
+        self.vibration = VibrationPage(document) if opened.project.truss and opened.project.truss.mode_count else None
         self.heat = HeatPage(document, inspector) if random else None
         self.system, self.sampling = (
             (SystemPage(inspector) if random else None),
@@ -50,6 +52,7 @@ class AnalyseWorkspace(QWidget):
         pages: dict[str, Page | None] = {
             "Limit state": self.limit_state,
             "Structure": self.statics,
+            "Vibration": self.vibration,
             "Heat map": self.heat,
         }
         self.pages = tabs({**pages, "System": self.system, "Sampling": self.sampling})

@@ -10,21 +10,25 @@ from betapoint_workbench.session import OpenProject
 _LENGTHS = {"m", "cm", "mm", "in", "ft"}
 
 
-def _length_unit(opened: OpenProject) -> str | None:
+def length_unit(opened: OpenProject) -> str | None:
     lengths = [
         word for word in re.split(r"\s*,\s*", opened.project.units.partition(";")[0].strip()) if word in _LENGTHS
     ]
     return lengths[0] if len(lengths) == 1 else None
 
 
+def cost_unit(opened: OpenProject) -> str:
+    length = length_unit(opened)
+    return f"{length}³" if length and opened.cost_name == "volume" else ""
+
+
 def cost_axis(opened: OpenProject) -> str:
-    length = _length_unit(opened)
-    return f"volume [{length}³]" if length and opened.cost_name == "volume" else opened.cost_name
+    return f"{opened.cost_name} [{unit}]" if (unit := cost_unit(opened)) else opened.cost_name
 
 
 def design_axis(opened: OpenProject, variables: list[int]) -> str:
     """A variable has the unit of an area or a coordinate if it is one, with no factor between."""
-    length, start = _length_unit(opened), opened.problem.design.start
+    length, start = length_unit(opened), opened.problem.design.start
     if length and opened.problem.structure:
         truss = shape(opened.problem, start)
         if all(np.isin(start[i], truss.points[opened.influences[i].moved]) for i in variables):

@@ -4,7 +4,7 @@ from betapoint.model.errors import listed
 from betapoint.opt.state import State, Status
 from betapoint.problem.results import Assessment, Basis
 from betapoint.runs.summary import in_words
-from betapoint.wording import counted, number
+from betapoint.wording import counted, number, totals_in_words
 from betapoint_workbench.document import Document
 from betapoint_workbench.pilot import Drive
 from betapoint_workbench.session import Snapshot
@@ -37,20 +37,28 @@ def _of_the_run(document: Document) -> Headline:
     if pilot.drive == Drive.LOOK:
         return Headline(f"Checking every limit state exactly…{effort}")
     if pilot.moving and document.position.at_head:
-        return Headline(f"Working on iteration {shown.state.number + 1}…{effort}")
+        doing = "Searching the catalogues in" if shown.state.selection else "Working on"
+        return Headline(f"{doing} iteration {shown.state.number + 1}…{effort}")
     return _at_rest(document, shown, opened.cost_name)
 
 
 def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
     position, state, standing = document.position, shown.state, _standing(shown.assessment)
-    cost = f"{cost_name.capitalize()} {number(shown.assessment.cost, 6)}."
+    cost = f"{'; '.join([f'{cost_name.capitalize()} {number(shown.assessment.cost, 6)}', *_totals(shown.assessment)])}."
     if shown.is_forecast:
         return Headline(f"What if, predicted from the gradients. {cost} {standing}")
     if position.at_head and position.draft and (document.is_what_if or not document.look):
         outcome = f" Exactly: {cost_name} {number(shown.assessment.cost, 6)}. {standing}" if document.look else ""
         onward = "in a new branch" if position.will_branch else "with that"
         return Headline(f"Next: {in_words(position.draft)}.{outcome} Run or Step goes on {onward}.", commands=("undo",))
-    if state.check and state.status == Status.RUNNING and (missed := shown.assessment.unmet):
+    if state.selection and state.status == Status.RUNNING and position.at_head and not document.look:
+        if state.selection.fresh:
+            ways = (
+                "Run searches the catalogues. Or pick a size yourself, by ▾ beside a variable, and let the rest adapt."
+            )
+            return Headline(f"This is the continuous optimum. {cost} {ways}")
+        return Headline(f"Paused while {state.message}. {cost} Run or Step goes on.")
+    if state.check and state.status == Status.RUNNING and not state.message and (missed := shown.assessment.unmet):
         text = f"The final check of iteration {state.number} missed {listed(missed)}."
         if document.look and not state.check.by_hand:
             return Headline(f"{text} The optimiser has yet to get there.", "bad")
@@ -76,7 +84,13 @@ def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
     if state.status == Status.RUNNING:
         return Headline(_paused(document, state, standing))
     text = f"{state.status.capitalize()} after {counted(state.number, 'iteration')}: {state.message}."
+    if state.controls.is_crude(shown.problem) and state.status in (Status.CONVERGED, Status.STOPPED):
+        return Headline(f"{text} {cost}", "plain", ("rbdo",))
     return Headline(f"{text} {cost}", "good") if state.status == Status.CONVERGED else Headline(text, "bad")
+
+
+def _totals(assessment: Assessment) -> list[str]:
+    return totals_in_words(assessment.totals) if assessment.totals else []
 
 
 def _paused(document: Document, state: State, standing: str) -> str:
@@ -91,6 +105,7 @@ def _paused(document: Document, state: State, standing: str) -> str:
 
 def _standing(assessment: Assessment) -> str:
     required = [it for it in assessment.results if getattr(it, "target", 0.0) is not None]
+    required += assessment.totals.limits if assessment.totals else ()
     bases = [it.basis for it in required]
     caveats = [
         f"{bases.count(basis)} {word}"
@@ -114,6 +129,7 @@ def status_line(document: Document) -> str:
         facts.append(state.status)
     if assessment.cost is not None:
         facts.append(f"{opened.cost_name} {number(assessment.cost, 6)}")
+    facts += _totals(assessment)
     if assessment.limit_states:
         facts.append(f"lowest β {grading.reading(assessment.lowest) if assessment.lowest else 'unknown'}")
         facts.append(f"ε {number(state.epsilon, 2)}")

@@ -1,24 +1,20 @@
-"""The live plots: the objective, the indices, the constraints' margins, the design variables and ε."""
+"""The live plots: the indices, the constraints' margins, the design variables and ε."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
-from html import escape
 from itertools import pairwise
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QLabel
 
 from betapoint.arrays import Floats
 from betapoint.opt.controls import Mode
 from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.wording import number
 from betapoint_workbench.document import Document
-from betapoint_workbench.optimise.axis_names import cost_axis, design_axis
+from betapoint_workbench.optimise.axis_names import design_axis
+from betapoint_workbench.optimise.trail import Trail
 from betapoint_workbench.session import Key, OpenProject, Snapshot
 from betapoint_workbench.widgets import grading, theme
-from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, span_of
+from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, Legend, span_of
 from betapoint_workbench.widgets.panel import Page, Panel
 
 _MOST_LEVELS = 3
@@ -26,54 +22,6 @@ _MOST_NAMED = 10
 _ALIKE = 30  # variables share an axis in their own units if their bounds are within this factor
 _FLAGS = {Mode.LINEAR: "L", Mode.WATCHED: "C"}
 _ONE = np.zeros(1, dtype=np.intp)
-
-Row = Callable[[Snapshot], Floats | Sequence[float]]
-
-
-class _Trail:
-    """The iterations of the branch in view. A what-if takes the place of those that follow the one it is made at."""
-
-    def __init__(self, document: Document) -> None:
-        self._document, position = document, document.position
-        self.snapshots = [document.snapshot(node) for node in position.line]
-        self.shown = position.shown.state.number if position.shown else 0
-        if document.look and document.is_what_if:
-            self.snapshots[self.shown + 1 :] = [document.look]
-            self.shown += 1
-        elif document.look:
-            self.snapshots[self.shown] = document.look
-
-    def values(self, row: Row, width: int) -> Floats:
-        return np.array([row(each) for each in self.snapshots], dtype=float).reshape(len(self.snapshots), width)
-
-    def overlays(self, row: Row) -> list[tuple[Floats, QColor]]:
-        document, run = self._document, self._document.position.run
-        lines = {branch: run.line(run.tip(branch)) for branch in sorted(document.overlays - {document.position.branch})}
-        return [
-            (np.array([row(document.snapshot(node)) for node in line], dtype=float), theme.current().of_series(branch))
-            for branch, line in lines.items()
-        ]
-
-    def show(self, plot: HistoryPlot, row: Row, colours: np.ndarray, lit: Sequence[int] = ()) -> None:
-        """Plain curves, with all of them in view."""
-        values, overlays = self.values(row, len(colours)), self.overlays(row)
-        span = span_of(np.concatenate([values, *(others for others, _ in overlays)]))
-        plot.display(Curves(values, colours), span, self.shown, lit, overlays)
-
-
-class CostPanel(Panel):
-    def __init__(self, document: Document, opened: OpenProject) -> None:
-        super().__init__(opened.cost_name.capitalize(), "The objective, at the means of the random variables.")
-        self._document = document
-        self.plot = HistoryPlot(cost_axis(opened), theme.current().series, self._describe)
-        self.column.addWidget(self.plot)
-
-    def refresh(self) -> None:
-        colour = _ONE + self._document.position.branch % len(theme.current().series)
-        _Trail(self._document).show(self.plot, lambda each: [each.assessment.cost or 0.0], colour)
-
-    def _describe(self, _: int, iteration: int) -> str:
-        return theme.tooltip(f"iteration {iteration}", number(self.plot.values[iteration, 0], 7))
 
 
 class EpsilonPage(Page):
@@ -85,7 +33,7 @@ class EpsilonPage(Page):
         self.column.addWidget(self.plot)
 
     def refresh(self) -> None:
-        trail, colour = _Trail(self._document), _ONE + self._document.position.branch % len(theme.current().series)
+        trail, colour = Trail(self._document), _ONE + self._document.position.branch % len(theme.current().series)
 
         def row(snapshot: Snapshot) -> list[float]:
             return [np.log10(snapshot.state.epsilon)]
@@ -121,7 +69,7 @@ class GradedPanel(Panel):
 
     def _display(self, levels: list[float], headroom: float) -> None:
         """The view holds the levels, the lowest curve and the selected ones; curves far above are of no interest."""
-        document, trail, shown = self._document, _Trail(self._document), self._document.shown
+        document, trail, shown = self._document, Trail(self._document), self._document.shown
         keys = [Key.of(item) for item in document.problem.items if item.section == self._section]
         known = self._rows if keys == self._keys else {}
         self._keys, self._trail, self.plot.names = keys, trail.snapshots, [key.name for key in keys]
@@ -153,7 +101,7 @@ class GradedPanel(Panel):
         results = [snapshot.results.get(key) for key in self._keys]
         return np.array([list(map(_height, results)), [it.basis if it else Basis.NONE for it in results]], dtype=float)
 
-    def _flags(self, trail: _Trail) -> list[tuple[int, int, str]]:
+    def _flags(self, trail: Trail) -> list[tuple[int, int, str]]:
         """At the last iteration before each change of mode, and where a change is waiting."""
         curves, position = {key.name: curve for curve, key in enumerate(self._keys)}, self._document.position
         steps = list(enumerate(pairwise(each.state.controls for each in trail.snapshots)))
@@ -209,18 +157,13 @@ class DesignPanel(Panel):
         )
         self.plot.names = [self._names[variable] for variable in variables]
         if len(variables) <= _MOST_NAMED:
-            keys = (
-                f"<font color={colours.of_series(i).name()}>●</font>&nbsp;{escape(self._names[i])}" for i in variables
-            )
-            legend = QLabel(" &nbsp;".join(keys), textFormat=Qt.TextFormat.RichText, wordWrap=True, indent=4)
-            legend.setFont(theme.scaled_font(self.font(), 0.9))
-            legend.setMinimumWidth(1)
-            self.column.addWidget(legend)
+            self.column.addWidget(legend := Legend())
+            legend.display([(self._names[variable], variable) for variable in variables])
         self.column.addWidget(self.plot, 1)
 
     def refresh(self) -> None:
         variables, chosen = self._variables, self._document.selection.variables
-        _Trail(self._document).show(
+        Trail(self._document).show(
             self.plot,
             lambda each: (each.assessment.design[variables] - self._zero) / self._unit,
             np.array(variables) % len(theme.current().series),

@@ -120,10 +120,10 @@ class BranchesPage(Page):
             Column("status", _STATUS_HELP, "converged, edited", lambda row: standing(self._tips[row].state)),
             figure("steps", "steps", lambda tip: tip.state.number, lambda tip: str(tip.state.number)),
             figure(
-                opened.cost_name,
+                "total cost" if opened.problem.economy and opened.problem.economy.counts_failure else opened.cost_name,
                 "000.0000",
-                lambda tip: tip.state.iterate.cost,
-                lambda tip: number(tip.state.iterate.cost, 6),
+                lambda tip: tip.state.assessment.total_cost or 0.0,
+                lambda tip: number(tip.state.assessment.total_cost, 6),
             ),
             figure(
                 "lowest β",

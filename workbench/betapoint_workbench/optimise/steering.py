@@ -166,11 +166,15 @@ def ask_breakpoints(document: Document, parent: QWidget) -> None:
     floor = form.number("A &β falls below", now.beta_below, "Any limit state's, estimates included.", "never")
     returns = form.tick("A &watched constraint comes back", now.watched_returns, "Its estimate has neared the target.")
     fails = form.tick("A search &fails", now.search_fails, "A limit state has lost its index.")
+    rest = form.tick(
+        "The &continuous optimum is reached", now.continuous_optimum, "Before the catalogues are searched."
+    )
 
     def apply() -> None:
         if (number := iteration()) is not None and not (number >= 0 and number.is_integer()):
             raise InputError("This iteration is done", "expected a whole number of at least 0")
-        document.set_breakpoints(Breakpoints(None if number is None else int(number), floor(), returns(), fails()))
+        at = None if number is None else int(number)
+        document.set_breakpoints(Breakpoints(at, floor(), returns(), fails(), rest()))
 
     form.ask(apply)
 

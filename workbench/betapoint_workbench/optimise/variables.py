@@ -8,9 +8,10 @@ from PySide6.QtGui import QColor
 
 from betapoint.model.errors import InputError
 from betapoint.opt.intervention import Intervention
+from betapoint.runs.summary import size_in_words
 from betapoint.wording import number
 from betapoint_workbench.document import Document
-from betapoint_workbench.optimise import steering
+from betapoint_workbench.optimise import formulation, steering
 from betapoint_workbench.optimise.requirements import widest
 from betapoint_workbench.optimise.sensitivity import subject
 from betapoint_workbench.widgets import theme
@@ -18,6 +19,8 @@ from betapoint_workbench.widgets.cells import Cell, Gauge, Tick
 from betapoint_workbench.widgets.numbers import typed_number
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.table import Column, Table
+
+_BOUNDS, _SIZES = (1, 3), 5  # columns
 
 
 class TablePage(Page):
@@ -87,6 +90,13 @@ class DesignPage(TablePage):
                 full=lambda row: number(self._design[row], 9),
             ),
             Column(
+                "",
+                "Its catalogue. Click to fix it at a size and let the others adapt; a tick means that it has one.",
+                "✓▾",
+                self._size,
+                press=lambda row, place: formulation.offer_sizes(document, row, self, place),
+            ),
+            Column(
                 "fixed", "Held at its value.", "fixed", self._fixed, press=lambda *_: steering.toggle_fixed(document)
             ),
         ]
@@ -97,7 +107,16 @@ class DesignPage(TablePage):
         document = self._document
         self._space = document.steered.design
         self._design = document.shown.assessment.design if document.shown else self._space.start
+        self.table.setColumnHidden(_SIZES, not any(self._space.catalogues))
+        for column in _BOUNDS:  # the names of sections need their room
+            self.table.setColumnHidden(column, any(map(self._section, range(len(self._names)))))
         self.table.display(len(self._names), document.selection.variables)
+
+    def _section(self, row: int) -> str | None:
+        return self._space.catalogues[row].name_of(self._design[row])
+
+    def _size(self, row: int) -> str:
+        return "" if not self._space.catalogues[row] else "▾" if self._section(row) is None else "✓▾"
 
     def _bounded(self, row: int, side: int, new: float) -> Intervention:
         lower, upper = float(self._space.lower[row]), float(self._space.upper[row])
@@ -118,6 +137,8 @@ class DesignPage(TablePage):
         space, colours = self._space, theme.current()
         if not (width := space.upper[row] - space.lower[row]) > 0:
             return None
+        if name := self._section(row):
+            return name
         value, start = ((each[row] - space.lower[row]) / width for each in (self._design, space.start))
         return Gauge(value, colours.of_series(row) if space.free[row] else colours.faint, start, knob=True)
 
@@ -131,7 +152,8 @@ class DesignPage(TablePage):
     def _describe(self, row: int) -> str:
         start, lower, upper = (number(it[row], 7) for it in (self._space.start, self._space.lower, self._space.upper))
         value = f"{self._names[row]} = {number(self._design[row], 9)}"
-        return theme.tooltip(value, f"start {start}, bounds {lower} to {upper}")
+        size = size_in_words(self._document.steered, row, self._design[row])
+        return theme.tooltip(value, size, f"start {start}, bounds {lower} to {upper}")
 
 
 class RandomPage(TablePage):

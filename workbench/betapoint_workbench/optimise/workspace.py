@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QMenu, QSplitter, QVBoxLayout, QWidget
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise import plots, steering
 from betapoint_workbench.optimise.advice import AdvicePanel
+from betapoint_workbench.optimise.aims import CostPanel, SystemPanel
+from betapoint_workbench.optimise.prices import PricesPage
 from betapoint_workbench.optimise.requirements import ConstraintsPanel, LimitStatesPanel
 from betapoint_workbench.optimise.review import BranchesPage, CheckPage
 from betapoint_workbench.optimise.sensitivity import SensitivityPage
@@ -36,8 +38,10 @@ class OptimiseWorkspace(QWidget):
         self.check = CheckPage(document) if runs else None
         self.branches = BranchesPage(document, opened) if runs else None
         self.epsilon = plots.EpsilonPage(document) if runs and project.random else None
+        self.prices = PricesPage(document, opened) if runs else None
         pages = {"Sensitivity": self.sensitivity, "Branches": self.branches, "Final check": self.check}
-        self.details = tabs({**pages, "ε history": self.epsilon})
+        self.details = tabs({**pages, "Prices": self.prices, "ε history": self.epsilon})
+        self.system = SystemPanel(document) if runs else None
         self.timeline = Timeline(document)
         self.timeline.lanes.naming_requested.connect(lambda: steering.ask_branch_name(document, self))
         self.plots: list[Panel] = []
@@ -48,15 +52,19 @@ class OptimiseWorkspace(QWidget):
         }
         rows: list[QSplitter | None] = []
         if runs:
-            self.plots = [plots.CostPanel(document, opened), plots.BetaPanel(document), plots.MarginPanel(document)]
+            self.plots = [CostPanel(document, opened), plots.BetaPanel(document), plots.MarginPanel(document)]
             self._by_section["limit_states"].append(self.plots[1])
             self._by_section["constraints"].append(self.plots[2])
             design = plots.design_panels(document, opened)
             cut = 2 if project.limit_states else 3  # the margins go where there is room
             self.plots += design
+            first, second = self.plots[:cut], self.plots[cut:]
+            assert self.system
+            first.append(self.system) if project.constraints and project.limit_states else second.insert(0, self.system)
+            self.plots.append(self.system)
             rows = [
                 across([(it, 680 if isinstance(it, plots.GradedPanel) else 460) for it in row])
-                for row in (self.plots[:cut], self.plots[cut:])
+                for row in (first, second)
             ]
 
         self._tables = down([(self.limit_states, 1), (self.constraints, 1), (self.variables, 1)])
@@ -102,6 +110,8 @@ class OptimiseWorkspace(QWidget):
         for panel in filter(None, (self.limit_states, self.constraints, self.variables, self.details)):
             panel.refresh()
         self.timeline.refresh()
+        if self.system:
+            self.system.setVisible(self._document.problem.systemic and counts["limit_states"] > 0)
         if counts != self._counts:
             self._counts = counts
             for section, panels in self._by_section.items():

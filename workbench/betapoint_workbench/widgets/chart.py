@@ -32,7 +32,9 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         ticks = (round(value / spacing) * spacing for value in values)
-        return [number(10**tick if self._logarithmic else tick, 7) for tick in ticks]
+        if self._logarithmic:
+            return [number(10**tick) if -4 < tick < 6 else f"1e{round(tick)}" for tick in ticks]
+        return [number(tick, 7) for tick in ticks]
 
 
 def dress(widget: Any, across: str, up: str) -> None:

@@ -1,6 +1,6 @@
 """A small dialog of labelled fields, which stays open with the reason if what was typed is refused."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
@@ -54,6 +54,18 @@ class Form(QDialog):
         field.setToolTip(theme.tooltip(tip))
         self._rows.addRow(field)
         return field.isChecked
+
+    def enable_with(self, choice: str, options: Mapping[str, str]) -> None:
+        """Each of those fields can be used only while that option of the choice is taken."""
+        box = self.fields[choice]
+        assert isinstance(box, QComboBox)
+
+        def follow() -> None:
+            for label, option in options.items():
+                self.fields[label].setEnabled(box.currentText() == option)
+
+        box.currentIndexChanged.connect(follow)
+        follow()
 
     def ask(self, apply: Callable[[], None]) -> None:
         """Opens it. `apply` raises `InputError` to refuse."""

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent
-from PySide6.QtWidgets import QToolTip
+from PySide6.QtWidgets import QLabel, QToolTip
 
 from betapoint.arrays import Floats, Ints, Mask
 from betapoint_workbench.widgets import theme
@@ -152,6 +153,20 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         width, height = view.viewPixelSize()
         pixels = np.nan_to_num(np.hypot((between - point.y()) / height, (x - point.x()) / width), nan=np.inf)
         return (int(pixels.argmin()), round(x)) if pixels.min() <= _PICK_PIXELS else None
+
+
+class Legend(QLabel):
+    def __init__(self) -> None:
+        super().__init__(textFormat=Qt.TextFormat.RichText, wordWrap=True, indent=4)
+        self.setFont(theme.scaled_font(self.font(), 0.9))
+        self.setMinimumWidth(1)
+
+    def display(self, entries: Sequence[tuple[str, int]]) -> None:
+        """Each name, with its number among the theme's series."""
+        colours = theme.current()
+        keys = (f"<font color={colours.of_series(it).name()}>●</font>&nbsp;{escape(name)}" for name, it in entries)
+        self.setText(" &nbsp;".join(keys))
+        self.setHidden(not entries)
 
 
 def span_of(values: Floats) -> tuple[float, float]:

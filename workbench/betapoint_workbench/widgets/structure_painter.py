@@ -85,7 +85,8 @@ def legend_entries(scene: Scene) -> list[tuple[str, int | str]]:
     ]
     entries += [(" or ".join(grey), UNGRADED)] if grey else []
     entries += [(f"area {number(scene.largest_area, 3)}", "width"), ("support", "support")]
-    return [*entries, (f"load ({scene.combination[1]})" if scene.combination[1] else "load", "load")]
+    load = f"load ({scene.combination[1]})" if scene.combination[1] else "load"
+    return [*entries, (load, "load")] if scene.shape.loads.any() else entries
 
 
 def paint_legend_entry(painter: QPainter, scene: Scene, box: QRectF, text: str, symbol: int | str) -> None:
