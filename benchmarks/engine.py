@@ -6,7 +6,8 @@ import sys
 from statistics import median
 
 ROUNDS = 7
-COMMANDS = [f"optimize --strategy {name}" for name in ("std", "acp", "roi", "acs", "acs+foa", "auto")] + ["analyze"]
+STRATEGIES = ("std", "acp", "roi", "acs", "acs+foa", "one-level", "auto")
+COMMANDS = [f"optimize --strategy {name}" for name in STRATEGIES] + ["analyze"]
 
 
 def measure(project: str, command: str) -> dict:
