@@ -10,9 +10,10 @@ from betapoint.methods.searching import point_at
 from betapoint.opt import sqp
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.approximations import characteristic, tangent_planes
+from betapoint.opt.assembly import iterate
 from betapoint.opt.controls import LOOSEST, Controls, Mode
 from betapoint.opt.coordinates import Coordinates
-from betapoint.opt.iterate import BETA_UNIT, Iterate, iterate
+from betapoint.opt.iterate import BETA_UNIT, Iterate
 from betapoint.opt.sqp import Plan
 from betapoint.opt.state import State
 from betapoint.opt.tracks import NEAR, Tracks
