@@ -59,8 +59,8 @@ def show_optimum(problem: Problem, state: State, seconds: float) -> None:
     show_table(["<price of", "<"], ([text.translate(_LETTERS) for text in row] for row in prices))
     print(f"\n{state.status.capitalize()} after {counted(state.number, 'iteration')}: {state.message}.")
     show_costs(assessment)
-    if state.selection and not (problem.economy and problem.economy.most_reliable):
-        print(f"The continuous optimum costs {number(state.selection.bound, 7)}")
+    if state.selection and state.status == Status.CONVERGED and not (problem.economy and problem.economy.most_reliable):
+        print(f"The continuous design that it began from costs {number(state.selection.bound, 7)}")
     show_effort(state.calls, seconds)
 
 

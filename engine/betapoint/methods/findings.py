@@ -1,5 +1,6 @@
 """What is asked of an analysis, and what it finds."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -75,7 +76,9 @@ class Finding:
             return wording.reading(self.result), wording.probability(self.result)
         least, most = estimate.beta_range
         if estimate.beta is None:
-            return (f"> {least:.2f}", f"< {estimate.interval[1]:.1e}") if estimate.pf == 0 else (f"< {most:.2f}", "1")
+            if estimate.pf == 0:
+                return f"> {least:.2f}", f"< {estimate.interval[1]:.1e}"
+            return f"< {most:.2f}" if math.isfinite(most) else "all fail", "1"
         spread = max(estimate.beta - least, most - estimate.beta)
         return f"{estimate.beta:z.2f} +- {max(spread, 0.01):.2f}", f"{estimate.pf:.2e}"
 

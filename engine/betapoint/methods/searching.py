@@ -104,6 +104,9 @@ def linearised(instance: Instance, options: Options) -> list[Finding]:
             result = Reliability(
                 item.name, item.target, float(beta[row]), side=label, alpha=alpha, basis=Basis.ESTIMATE
             )
+        elif np.isinf(beta[row]) and instance.certain[sides[rows]].all():
+            far = float(np.sign(beta[row]) * instance.horizon[sides[row]])
+            result = Reliability(item.name, item.target, far, beyond=True)
         else:
             result = Reliability(item.name, item.target, fault="g is undefined or has no slope at that point; use FORM")
         findings.append(Finding(result))

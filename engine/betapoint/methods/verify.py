@@ -154,6 +154,6 @@ def _judged(claimed: float | None, search: Finding, estimate: Estimate, *, neare
             not estimate.undefined,
             f"FORM finds no design point within {abs(claimed):g}, and no sample says otherwise. {proof}",
         )
-    if most - least > 0.3 and claimed > least + OPTIMISTIC:
+    if most - least > 0.3 and (claimed > least + OPTIMISTIC or estimate.undefined):
         return said(False, f"FORM's {claimed:.2f} could not be confirmed: sampling gives only {sampling}.")
     return said(True, f"FORM stands: {claimed:.2f} against {sampling} by sampling. {proof}")

@@ -32,7 +32,7 @@ def iterate(
     deterministic = Conditions(
         np.where(off[1], np.inf, values.margin),
         np.where(off[1][:, None], 0.0, values.gradient),
-        np.where(items.labelled, 1.0, sizes(values, design)),
+        np.where(items.labelled, 1.0, sizes(values, instance.problem.design.scales(design))),
         np.array([side.equality for side in items.sides], dtype=bool) & ~off[1],
         np.full((len(items.sides), 2), np.nan),
     )
@@ -67,7 +67,9 @@ def _aimed(instance: Instance, at: Iterate, beta: Floats, dbeta: Floats, basis: 
     values, gradients = found.here()
     if np.isnan(found.beta).any():
         values[0] = np.nan
-    budget = max(abs(instance.amounts[0][2]), 1e-3 * abs(at.objective)) or 1.0
+    budget = (
+        abs(instance.amounts[0][2]) or float(np.abs(at.gradient) @ instance.problem.design.scales(at.design)) or 1.0
+    )
     units = np.array([budget if key == "budget" else BETA_UNIT for key in economy.limits])
     limits = Conditions(values[1:], gradients[1:], units, np.zeros(len(units), bool), np.full((len(units), 2), np.nan))
     conditions = at.conditions.join(limits)
@@ -100,7 +102,11 @@ def _reliability(tracks: Tracks, off: Mask) -> tuple[Conditions, Floats, Floats]
     value = beta - target
     if len(plain := np.flatnonzero(certain & ~silent)):
         values = instance.limit_states_at_means(points.which[plain])
-        unit[plain] = np.where(problem.limit_states.labelled[points.which[plain]], 1.0, sizes(values, instance.design))
+        unit[plain] = np.where(
+            problem.limit_states.labelled[points.which[plain]],
+            1.0,
+            sizes(values, problem.design.scales(instance.design)),
+        )
         value[plain], gradient[plain] = values.margin - _CLEARANCE * unit[plain], values.gradient
 
     silent |= np.isnan(target) & ~certain
@@ -114,7 +120,7 @@ def _characteristic(instance: Instance, which: Ints, off: Mask) -> Conditions:
     problem, values = instance.problem, instance.at_characteristic[0]
     states, reported = problem.limit_states, np.isnan(problem.targets)
     silent = (states.whole | (reported & ~reported.all() & (not problem.systemic)))[which] | off
-    unit = np.where(states.labelled, 1.0, sizes(values, instance.design))[which]
+    unit = np.where(states.labelled, 1.0, sizes(values, problem.design.scales(instance.design)))[which]
     value = values.margin[which] - _CLEARANCE * unit * instance.certain[which]
     return Conditions(
         np.where(silent, np.inf, value),

@@ -1,10 +1,11 @@
 """The next combination of catalogue sizes to try: the cheapest that no tangent rules out.
 
 This is outer approximation. A tangent rules out only infeasible designs if its requirement is concave, and that of a
-redundant truss need not be. So once the tangents allow nothing cheaper, they are bent upwards by more than any design
-that was tried has shown them to need, and the search goes on.
+redundant truss need not be. So once the tangents allow nothing cheaper, all combinations are sifted. If there are too
+many, the tangents are bent upwards by more than any design that was tried has shown them to need.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +13,18 @@ import numpy as np
 from betapoint.arrays import Floats, Ints, dot
 from betapoint.opt.enumeration import Pool, Table, cheapest
 from betapoint.opt.selection import Selection
+from betapoint.opt.sieve import Sieve
 from betapoint.opt.sqp import FEASIBLE
 from betapoint.problem.design import DesignSpace
 
 _GAIN = 1e-7  # relative; a design that is cheaper by less is no better
 _LEAST_BEND, _MOST_BEND, _SAFETY = 0.1, 5.0, 1.5
-_DOUBTS = (0.0, 0.15, 0.4, 1.0)  # shares of the bends, so that the likelier candidates come first
+#: Shares of the bends, so that the likelier candidates come first. None is an attempt to sift all combinations.
+_STAGES = (0.0, None, 0.15, 0.4, 1.0, None)
+_PATIENCE = 400  # combinations without a gain
+_LISTED, _SIFTED, _LEFT = 12_000_000, 4e7, 400  # the most combinations, work on them, and designs left to try
+_BATCH = 50_000
+_BRANCH = 30.0  # the work of one, as the sieve counts
 _FEW = 12  # variables; with more there is no hope of looking through all that the bent tangents allow
 _FAR = 2.5  # times a size
 _IDLE_SLOPE = 0.1  # of the mean slope: a variable with none at the tangent can still have curvature
@@ -28,57 +35,105 @@ _WORK = 2e8  # of a thorough enumeration, in branches × variables × tangents; 
 class Candidates:
     """Keeps those of its last enumeration, and sifts them by each new tangent."""
 
-    def __init__(self, space: DesignSpace) -> None:
-        self._listed = np.flatnonzero(space.discrete)
+    def __init__(self, space: DesignSpace, sieve: Sieve) -> None:
+        self._listed, self._sieve = np.flatnonzero(space.discrete), sieve
         sizes = [space.catalogues[index].sizes for index in self._listed]
-        self._variable = np.repeat(np.arange(len(sizes)), [len(each) for each in sizes])
+        self._counts = [len(each) for each in sizes]
+        self._variable = np.repeat(np.arange(len(sizes)), self._counts)
         self._size = np.concatenate(sizes)
         self._positive = np.array([each[0] > 0 for each in sizes])
         self._width = (space.upper - space.lower)[self._listed]
         self._pool: Ints = np.zeros((0, len(sizes)), dtype=np.intp)
 
     def next(self, selection: Selection) -> tuple[Selection, Floats | None]:
-        """None if there is none. Until one is feasible a growing margin is asked for, to have something to show."""
-        if selection.doubt and (probe := self._probe(selection)) is not None:
-            return selection, probe
-        table = self._table(selection)
+        """None if there is none."""
         limit = np.inf if selection.best is None else -selection.tried.values[selection.best, 0] - _GAIN
+        stages = len(_STAGES) if len(self._listed) <= _FEW else 3
+        while selection.pending is None and selection.doubt < stages and selection.idle < _PATIENCE:
+            if _STAGES[selection.doubt] is None:
+                selection = replace(selection, pending=self._all(selection, limit))
+            elif (design := self._by_tangents(selection, limit)) is not None:
+                return selection, design
+            selection = replace(selection, doubt=selection.doubt + 1)
+        if selection.pending is None:
+            return selection, None
+        pending = selection.pending[self._sieve.sifted(selection, selection.pending, limit, 2) < np.inf]
+        return replace(selection, pending=pending[1:]), pending[0] if len(pending) else None
+
+    def _by_tangents(self, selection: Selection, limit: float) -> Floats | None:
+        """Until one is feasible a growing margin is asked for, to have something to show."""
+        if selection.doubt and (probe := self._probe(selection)) is not None:
+            return probe
+        table = self._table(selection)
         if selection.best is None and not selection.doubt:
             for spare in 0.002 * min(selection.idle, 10) ** 2 * np.array([1, 0.1][: 2 * bool(selection.idle)]):
                 wary = replace(table, constant=table.constant - spare * ~table.costing)
                 if len(choices := self._enumerated(selection, wary, limit, 0.03).choices):
-                    return selection, self._design(selection, choices[wary.costs(choices).argmin()])
+                    return self._designs(selection, choices)[wary.costs(choices).argmin()]
+        cut_short = True
         for effort in (0.0, 0.1, 1.0)[: 2 + (len(self._listed) <= _FEW)]:
-            if effort:
-                pool = self._enumerated(selection, table, limit, effort)
-                self._pool, selection = pool.choices, replace(selection, cut_short=pool.cut_short)
+            if effort and cut_short:
+                self._pool, cut_short = self._enumerated(selection, table, limit, effort)
             costs = table.costs(self._pool)
             self._pool = self._pool[np.argsort(costs, kind="stable")[: (costs < limit).sum()]]
             if len(self._pool):
-                choice, self._pool = self._pool[0], self._pool[1:]
-                return selection, self._design(selection, choice)
-            if effort and not selection.cut_short:
-                break
-        if selection.doubt + 1 == len(_DOUBTS) or (selection.doubt and len(self._listed) > _FEW):
-            return replace(selection, cut_short=selection.cut_short or len(self._listed) > _FEW), None
-        return self.next(replace(selection, doubt=selection.doubt + 1))
+                choice, self._pool = self._pool[:1], self._pool[1:]
+                return self._designs(selection, choice)[0]
+        return None
 
-    def _enumerated(self, selection: Selection, table: Table, limit: float, effort: float) -> Pool:
+    def _all(self, selection: Selection, limit: float) -> Floats | None:
+        """Every untried design that the sieve lets through; None if there are too many to sift, or to try."""
+        total, sieve, firsts = math.prod(self._counts), self._sieve, np.cumsum([0, *self._counts[:-1]])
+        if total > (_LISTED if sieve.applies else _LEFT):
+            return None
+        sample = firsts + np.random.default_rng(0).integers(0, self._counts, (2000, len(firsts)))
+        if (
+            total * (sieve.least(selection, self._designs(selection, sample), limit) < np.inf).mean() * sieve.work
+            > _SIFTED
+        ):
+            return None
+        seen, left, bounds = {row.tobytes() for row in self._seen(selection)}, list[Ints](), list[float]()
+        for start in range(0, total, _BATCH):
+            numbers = np.arange(start, min(start + _BATCH, total))
+            choices = firsts + np.column_stack(np.unravel_index(numbers, self._counts))
+            least = sieve.sifted(selection, self._designs(selection, choices), limit)
+            kept = [row for row in np.flatnonzero(least < np.inf) if choices[row].tobytes() not in seen]
+            left, bounds = [*left, *choices[kept]], [*bounds, *least[kept]]
+            if len(left) > _LEFT * (10 if sieve.exact else 1):
+                return None
+        choices = np.array(left, dtype=np.intp).reshape(-1, len(firsts))
+        if not sieve.exact:
+            table = self._table(selection)
+            bounds = list(replace(table, constant=np.where(table.costing, table.constant, np.inf)).costs(choices))
+        return self._designs(selection, choices[np.argsort(bounds, kind="stable")])
+
+    def _seen(self, selection: Selection) -> Ints:
         tried = selection.tried
         chosen = tried.design[tried.excluded][:, self._listed[self._variable]] == self._size
-        seen = np.nonzero(chosen[chosen.sum(axis=1) == len(self._listed)])[1].reshape(-1, len(self._listed))
-        budget = effort * _WORK / (len(self._listed) * min(len(table.constant) + 10, 100))
-        return cheapest(table, limit, seen, int(budget) + 3000 * len(self._listed))
+        return np.ascontiguousarray(
+            np.nonzero(chosen[chosen.sum(axis=1) == len(self._listed)])[1].reshape(-1, len(self._listed))
+        )
 
-    def _design(self, selection: Selection, choice: Ints) -> Floats:
-        design = selection.tried.design[selection.best or 0].copy()
-        design[self._listed] = self._size[choice]
-        return design
+    def _enumerated(self, selection: Selection, table: Table, limit: float, effort: float) -> Pool:
+        def sift(choices: Ints) -> tuple[Ints, float]:
+            """Plain tangents learn more from a miss than the sieve would save."""
+            if not selection.doubt:
+                return choices, 0.0
+            kept = self._sieve.sifted(selection, self._designs(selection, choices), limit) < np.inf
+            return choices[kept], len(choices) * self._sieve.work / _BRANCH
+
+        budget = effort * _WORK / (len(self._listed) * min(len(table.constant) + 10, 100))
+        return cheapest(table, limit, self._seen(selection), budget + 3000 * len(self._listed), sift)
+
+    def _designs(self, selection: Selection, choices: Ints) -> Floats:
+        designs = np.tile(selection.tried.design[selection.best or 0], (len(choices), 1))
+        designs[:, self._listed] = self._size[choices]
+        return designs
 
     def _table(self, selection: Selection) -> Table:
         tangents = selection.tangents
         straight, bent = self._terms(selection, self._variable, self._size)
-        terms = straight + _DOUBTS[selection.doubt] * self._bends(selection)[:, self._variable] * bent
+        terms = straight + (_STAGES[selection.doubt] or 0.0) * self._bends(selection)[:, self._variable] * bent
         costing, values = tangents.column == 0, selection.tried.values[tangents.at, tangents.column]
         curved = np.asarray(tangents.logarithmic[:, self._listed].any(axis=1))
         # Of a cost that is linear, every tangent is the first one.

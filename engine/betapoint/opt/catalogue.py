@@ -15,7 +15,8 @@ from betapoint.opt.evaluation import Work, followed
 from betapoint.opt.iterate import Iterate
 from betapoint.opt.observation import observed
 from betapoint.opt.record import Record
-from betapoint.opt.selection import PATIENCE, Selection
+from betapoint.opt.selection import Selection
+from betapoint.opt.sieve import Sieve
 from betapoint.opt.state import Conflict, State, Status
 from betapoint.problem.meter import Calls
 from betapoint.rel.form import EPSILON
@@ -26,25 +27,27 @@ _ADAPTING_STEPS = 30
 
 
 def begun(work: Work, state: State) -> State:
-    """If the run has ended at a feasible continuous design, it goes on to the catalogues."""
+    """If the run has ended at a continuous design, feasible or not, it goes on to the catalogues."""
     at, space = state.iterate, work.problem.design
-    if state.status == Status.RUNNING or not space.discrete.any() or missed(work, state) or not usable(work, at):
+    if state.status == Status.RUNNING or not space.discrete.any() or not usable(work, at):
         return state
     scale = max(abs(at.objective), float(np.abs(np.nan_to_num(at.plain_gradient * at.design)).sum())) or 1.0
     selection = Selection(*observed(work, at, scale, first=True), scale)
     if not (selection.tangents.column == 0).any():
-        return replace(state, status=Status.STALLED, message="the catalogues cannot be searched from this design")
-    message = "this is the continuous optimum; the search of the catalogues comes next"
+        stalled = replace(state, status=Status.STALLED, message="the catalogues cannot be searched from this design")
+        return state if missed(work, state) else stalled
+    message = f"{state.message if missed(work, state) else 'this is the continuous optimum'}; the catalogues come next"
     return replace(state, status=Status.RUNNING, message=message, selection=selection)
 
 
 def search(work: Work, state: State) -> State:
     """Ends early with a better design. Until there is one, the state keeps the design that it has."""
-    work, selection, candidates = replace(work, epsilon=EPSILON), state.selection, Candidates(work.problem.design)
+    work, selection = replace(work, epsilon=EPSILON), state.selection
+    candidates = Candidates(work.problem.design, Sieve(work, state.iterate))
     assert selection
     for _ in range(_PER_STEP):
         work.meter.add(Calls())  # a chance to cancel
-        selection, design = candidates.next(selection) if selection.idle < PATIENCE else (selection, None)
+        selection, design = candidates.next(selection)
         if design is None:
             return _ended(work, replace(state, selection=selection))
         found = _tried(work, state, design)
@@ -95,7 +98,8 @@ def _ended(work: Work, state: State) -> State:
 
 
 def _chosen(work: Work, state: State, selection: Selection) -> State:
-    state = concluded(work, state, "is the best that the search of the catalogues has found")
+    found = "in the catalogues" if selection.exhausted else "that the search of the catalogues has found"
+    state = concluded(work, state, f"is the best {found}")
     return replace(state, prices=(), message=f"{state.message}; {_progress(selection)}{_caveat(selection)}")
 
 

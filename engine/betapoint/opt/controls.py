@@ -55,7 +55,7 @@ class Controls:
 
     def is_crude(self, problem: Problem) -> bool:
         """Whether limit states are held at characteristic values, and not at their targets."""
-        return self.strategy == "deterministic" and bool(len(problem.randomness.axes) and problem.limit_states.items)
+        return self.strategy == "deterministic" and bool(problem.randomness.names and problem.limit_states.items)
 
     @property
     def road(self) -> Road:

@@ -86,7 +86,10 @@ def nudge(work: Work, state: State) -> State | None:
 def _has_jumped(here: Iterate, trial: Iterate) -> bool:
     """Whether a search fell short of its target at another design point than the one that it was following."""
     old, new = here.points, trial.points
-    short = (trial.conditions.value[: len(new)] < 0) & here.indices.are_at(here.design)
+    short = trial.conditions.value[: len(new)] < 0
+    if trial.aims:  # every likely mode counts
+        short |= trial.aims.beta < trial.aims.beta.min(initial=np.inf) + 1
+    short &= here.indices.are_at(here.design)
     return bool((short & old.found & new.found & (dot(old.alpha, new.alpha) < 0.7)).any())
 
 

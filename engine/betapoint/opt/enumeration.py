@@ -3,6 +3,7 @@
 SciPy's `milp` solves the same problem, but took seconds for one answer where this gives thousands in a tenth of one.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,8 +39,14 @@ class Pool(NamedTuple):
     cut_short: bool  # by the budget
 
 
-def cheapest(table: Table, limit: float, seen: Ints, budget: int) -> Pool:
-    """The cheapest few thousand choices that cost less than the limit, but for those seen. `budget` is in branches."""
+Sift = Callable[[Ints], tuple[Ints, float]]
+
+
+def cheapest(table: Table, limit: float, seen: Ints, budget: float, sift: Sift) -> Pool:
+    """The cheapest few thousand choices that cost less than the limit, but for those seen.
+
+    `budget` is in branches. `sift` keeps some of the choices that the table allows, and says how much of it that took.
+    """
     groups = np.split(np.arange(len(table.variable)), np.flatnonzero(np.diff(table.variable)) + 1)
     pool, costs = np.zeros((0, len(groups)), dtype=np.intp), np.zeros(0)
     bounds = _Bounds(table, groups, limit)
@@ -67,6 +74,8 @@ def cheapest(table: Table, limit: float, seen: Ints, budget: int) -> Pool:
             continue
         chosen = np.ascontiguousarray(chosen[:, np.argsort(order)])
         new = chosen[[row.tobytes() not in known for row in chosen]]
+        new, spent = sift(new)
+        budget -= spent
         pool, costs = np.vstack([pool, new]), np.append(costs, table.costs(new))
         if len(pool) > _POOL:
             kept = np.argsort(costs, kind="stable")[:_POOL]

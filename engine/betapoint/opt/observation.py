@@ -7,16 +7,16 @@ import numpy as np
 from betapoint.arrays import Floats
 from betapoint.opt import sqp
 from betapoint.opt.evaluation import Work
-from betapoint.opt.iterate import Iterate
+from betapoint.opt.iterate import BETA_UNIT, Iterate
 from betapoint.opt.prices import lagrangian_slope
-from betapoint.opt.selection import Tangents, Tried
+from betapoint.opt.selection import Tangents, Tried, Witnesses
 
 _NEAR = 0.02  # a requirement with this relative margin to spare could be missed by a neighbouring design
 _MOST_TANGENTS = 8  # from one design
 _FIRST = 6  # times as near and as many, for the continuous optimum
 
 
-def observed(work: Work, at: Iterate, scale: float, *, first: bool = False) -> tuple[Tried, Tangents]:
+def observed(work: Work, at: Iterate, scale: float, *, first: bool = False) -> tuple[Tried, Tangents, Witnesses]:
     """A side counts by the least of its design points' rows, and an equality as two inequalities.
 
     The variables without a catalogue adapt to each combination, so of a requirement that follows them there is no
@@ -57,7 +57,24 @@ def observed(work: Work, at: Iterate, scale: float, *, first: bool = False) -> t
     )
     known = np.isfinite(values[columns] + gradient[:, problem.design.discrete].sum(axis=1))
     known[-1] &= margin < 0
-    return Tried(at.design[None], values[None], np.array([not first])), tangents.take(known)
+    return (
+        Tried(at.design[None], values[None], np.array([not first])),
+        tangents.take(known),
+        _witnesses(work, at, first),
+    )
+
+
+def _witnesses(work: Work, at: Iterate, first: bool) -> Witnesses:
+    """The limit states that are missed or nearly so, and the system's likeliest mode; the worst last."""
+    instance, points = work.instance(at.design, at.controls), at.points
+    value = (at.conditions.value / at.conditions.unit)[: len(points)]
+    if at.aims and len(at.aims.system.modes):
+        value = np.minimum(value, (at.aims.beta - at.aims.beta.min()) / BETA_UNIT - 1e-3)
+    rows = np.argsort(value, kind="stable")[: _MOST_TANGENTS if first else 2][::-1]
+    rows = rows[(value[rows] < _NEAR * first) & (at.controls.is_crude(work.problem) | points.found[rows])]
+    if at.controls.is_crude(work.problem):
+        return Witnesses(points.which[rows], instance.at_characteristic[2][points.which[rows]])
+    return Witnesses(points.which[rows], instance.joint.normals(points.alpha[rows]))
 
 
 def _adapted(work: Work, at: Iterate) -> tuple[float, Floats, float, Floats]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, Rows
+from betapoint.arrays import Floats, Ints, Mask, Rows, norm
 
-PATIENCE = 400  # combinations without a gain
+_ALIKE = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,16 +28,25 @@ class Tangents(Rows):
 
 
 @dataclass(frozen=True)
+class Witnesses(Rows):
+    """Ways in which designs have failed. Others are likely to fail there too, which one value shows."""
+
+    side: Ints
+    way: Floats  # the normals at a unit's distance or, for characteristic values, the signs
+
+
+@dataclass(frozen=True)
 class Selection:
     """The first that was tried is the continuous optimum."""
 
     tried: Tried
     tangents: Tangents
+    witnesses: Witnesses
     scale: float  # of the objective
     best: int | None = None  # the cheapest feasible one so far
     idle: int = 0  # how many have been tried since
-    doubt: int = 0  # how many times the tangents have allowed nothing cheaper, and have been bent further
-    cut_short: bool = False  # there were too many combinations to look through
+    doubt: int = 0  # its stage: how many times it has run out of candidates
+    pending: Floats | None = None  # once all have been sifted: the designs that are left, the likeliest first
 
     @property
     def count(self) -> int:
@@ -50,23 +59,35 @@ class Selection:
 
     @property
     def exhausted(self) -> bool:
-        """Whether a search that has ended did so for want of candidates."""
-        return not self.cut_short and self.idle < PATIENCE
+        """Whether every other combination has been tried, or is certain to be no better."""
+        return self.pending is not None and not len(self.pending)
 
     @property
     def bound(self) -> float:
         """The continuous optimum's objective."""
         return -self.scale * float(self.tried.values[0, 0])
 
-    def after(self, design: Floats, found: tuple[Tried, Tangents] | None, *, best: bool) -> "Selection":
+    def after(self, design: Floats, found: tuple[Tried, Tangents, Witnesses] | None, *, best: bool) -> "Selection":
         """`found` is None where the design makes no sense."""
         unknown = Tried(design[None], np.full((1, self.tried.values.shape[1]), np.nan), np.ones(1, dtype=bool))
-        tried, tangents = found or (unknown, self.tangents.take(np.zeros(0, dtype=np.intp)))
+        none = np.zeros(0, dtype=np.intp)
+        tried, tangents, witnesses = found or (unknown, self.tangents.take(none), self.witnesses.take(none))
+        # A new one takes the place of its side's old ones, unless they point elsewhere.
+        old = self.witnesses
+        alike = (old.side[:, None] == witnesses.side) & (norm(old.way[:, None] - witnesses.way) < _ALIKE)
+        witnesses = old.take(~alike.any(axis=1)).join(witnesses)
         tangents = self.tangents.join(replace(tangents, at=tangents.at + len(self.tried)))
-        grown = replace(self, tried=self.tried.join(tried), tangents=tangents, idle=self.idle + 1)
-        return replace(grown, best=len(self.tried), idle=0, doubt=min(self.doubt, 1)) if best else grown
+        grown = replace(self, tried=self.tried.join(tried), tangents=tangents, witnesses=witnesses, idle=self.idle + 1)
+        return replace(grown, best=len(self.tried), idle=0, doubt=min(self.doubt, 2)) if best else grown
 
     def without_best(self) -> "Selection":
         """It has failed its final check, so those that were only dearer may have their turn again."""
         missed = ~(np.fmin.reduce(self.tried.values[:, 1:], axis=1, initial=0) > -1e-4)
-        return replace(self, tried=replace(self.tried, excluded=self.tried.excluded & missed), best=None, idle=0)
+        return replace(
+            self,
+            tried=replace(self.tried, excluded=self.tried.excluded & missed),
+            best=None,
+            idle=0,
+            pending=None,
+            doubt=0,
+        )

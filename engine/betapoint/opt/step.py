@@ -19,6 +19,8 @@ from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
 from betapoint.rel.form import EPSILON
 
+_WANDERING = 15  # iterations of the one-level form
+
 
 def check_optimisable(problem: Problem) -> None:
     """Refuses a project that gives the optimiser nothing to do."""
@@ -69,11 +71,7 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
         new = catalogue.search(work, new)
     elif np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
         new = catalogue.begun(work, _advance(work, new))
-    if new.record.noisy:
-        epsilon = None if (new.controls.epsilon or 0.0) > EPSILON else new.controls.epsilon
-        epsilon = epsilon or (EPSILON if new.controls.one_level else None)
-        calm = replace(new.controls, epsilon=epsilon, methods=new.controls.exact_methods)
-        new = replace(new, iterate=replace(new.iterate, controls=calm))
+    new = _calmed(new)
     watched = (name for name, mode in controls.modes.items() if mode == Mode.WATCHED)
     modes = new.check.modes if new.check else new.controls.modes
     return replace(
@@ -109,6 +107,17 @@ def _adopted(problem: Problem, state: State, controls: Controls, watcher: Watche
     work = Work(edited, Meter(state.calls, watcher), epsilon)
     state = replace(state, status=Status.RUNNING, message="", check=None, conflict=None, prices=())
     return work, adopt(work, problem.edited(state.controls.edits), state, controls)
+
+
+def _calmed(state: State) -> State:
+    """A run that loose searches keep from ending has them tightened."""
+    controls, record = state.controls, state.record
+    if record.noisy:
+        epsilon = None if (controls.epsilon or 0.0) > EPSILON else controls.epsilon
+        controls = replace(controls, epsilon=epsilon, methods=controls.exact_methods)
+    if controls.one_level and (record.noisy or record.setbacks > 1 or state.number == _WANDERING):
+        controls = replace(controls, epsilon=controls.epsilon or EPSILON)
+    return state if controls is state.controls else replace(state, iterate=replace(state.iterate, controls=controls))
 
 
 def _planned(work: Work, state: State) -> State:

@@ -122,7 +122,8 @@ class Tracks:
             points, residuals = one_level.advance(instance, self.points.take(rows), self.indices.take(rows), controls)
             return tracks._with(rows, Tracks.of(instance, points, residuals).corrected(controls))
         epsilon = np.broadcast_to(epsilon, len(wanted))[rows]
-        reuse = controls.reuse_points | (rows >= len(instance.horizon))  # a further point has no other start
+        # From the origin, all the points of one side would come to the same place.
+        reuse = controls.reuse_points | (np.bincount(self.points.which)[self.points.which[rows]] > 1)
         found = Tracks.of(
             instance, form.follow(instance, self.points.take(rows), epsilon, reuse, controls.road), epsilon
         )

@@ -47,6 +47,12 @@ class DesignSpace:
         """What a change is relative to: the value or, for a variable that can be zero, its range."""
         return np.where(((self.lower < 0) & (self.upper > 0)) | (design == 0), self.upper - self.lower, np.abs(design))
 
+    def scales(self, design: Floats) -> Floats:
+        """The size of each variable. One that can be zero has a size there too."""
+        through_zero = (self.lower <= 0) & (self.upper >= 0)
+        least = 0.01 * np.minimum(self.upper - self.lower, np.where(self.start == 0, 1.0, np.abs(self.start)))
+        return np.maximum(np.abs(design), through_zero * least)
+
     def check_start(self) -> None:
         """Any design may be analysed, but an optimisation must start within the bounds."""
         for name, start, lower, upper, free in zip(

@@ -13,7 +13,7 @@ from betapoint.fea.truss import distinct
 from betapoint.model.formula import Response
 from betapoint.model.graph import Graph, Tape
 from betapoint.problem.meter import Calls, Meter
-from betapoint.problem.parameters import Parameters
+from betapoint.problem.parameters import AnyDesign, Parameters
 from betapoint.problem.requirements import OWN, Side
 from betapoint.problem.structure import Structure
 
@@ -31,7 +31,7 @@ class Evaluation(Rows):
 class Setting(NamedTuple):
     """What all evaluations at one design share."""
 
-    parameters: Parameters | None
+    parameters: Parameters | AnyDesign | None
     meter: Meter
     method: Method | None
 
@@ -130,7 +130,7 @@ class Evaluator:
         wanted, structure, parameters = self._wanted[which], self._structure, setting.parameters
         point, slot = np.nonzero(wanted[..., 0] >= 0)
         responses, by_response = np.zeros((2, *wanted.shape[:2]))
-        if not (structure and parameters and len(point)):
+        if not (structure and isinstance(parameters, Parameters) and len(point)):
             return self._compare(which, inputs, responses, knee, by_response)
         theta = parameters.values(inputs)
         firsts, realisation = distinct(theta[point])  # searches that stand at one point share one analysis

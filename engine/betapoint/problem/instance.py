@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from betapoint.problem.problem import Items, Problem
 from betapoint.problem.response_model import KNEE, ResponseModel
 from betapoint.rel.limit_states import Linearisation
 
-_SIGN_ROUNDS = 2
+_SIGN_ROUNDS, _CORNERED = 2, 12
 _SMALL_TRUSS = 1_000_000  # stiffness entries for one start on every half-axis of every side
 
 
@@ -160,11 +161,11 @@ class Instance:
 
     @cached_property
     @np.errstate(all="ignore")
-    def at_characteristic(self) -> tuple[AtMeans, Linearisation]:
-        """Every side of a limit state with each variable at γ (μ ± η σ), whichever is worse for that side.
+    def at_characteristic(self) -> tuple[AtMeans, Linearisation, Floats]:
+        """Every side of a limit state with each variable at γ (μ ± η σ), whichever is worse for it; and the signs.
 
-        The slopes at the means choose the signs. Those may differ at the values that they lead to, so they are
-        followed until they agree, and the least margin stands.
+        Where there are too many corners, the slopes at the means choose the signs. Those may differ at the values
+        that they lead to, so they are followed until they agree, and the least margin stands.
         """
         evaluate, which, count = self.problem.limit_states.evaluate, np.arange(len(self.horizon)), len(self.design)
         slopes = self._evaluate_at_means(evaluate, which, self._knee).partials[:, count:]
@@ -175,6 +176,8 @@ class Instance:
             return evaluate(rows, self.joint.inputs(self.joint.factored(signs)), self._knee[rows], self._setting)
 
         signs = np.where(slopes > 0, -1.0, 1.0)
+        for side in which.tolist():
+            signs[side] = self._worst_corner(side, signs[side])
         result, rows = at(which, signs), which
         for _ in range(_SIGN_ROUNDS):
             gains = result.partials[:, count:] * signs * self.joint.stds
@@ -189,7 +192,22 @@ class Instance:
         gradient, u = self.joint.by_design_factored(signs, result.partials), self.joint.characteristic(signs)
         by_u = self.joint.by_u(result.partials[:, count:], self.joint.physical(u)[1])
         plane = Linearisation(which, u, result.margin, by_u, self.joint.inputs(x), result.partials)
-        return AtMeans(result.demand, result.capacity, result.margin, gradient, self._knee), plane
+        return AtMeans(result.demand, result.capacity, result.margin, gradient, self._knee), plane, signs
+
+    def _worst_corner(self, side: int, signs: Floats) -> Floats:
+        """Of a formula of few variables, by trying them all. Of equals, the given one."""
+        evaluate, count = self.problem.limit_states.evaluate, len(self.design)
+        inputs = evaluate.explicit_inputs(side) or []
+        columns = [it - count for it in inputs if it >= count and self.joint.stds[it - count] > 0]
+        if not 1 < len(columns) <= _CORNERED:
+            return signs
+        corners = np.tile(signs, (2 ** len(columns), 1))
+        corners[:, columns] *= np.array(list(product((1, -1), repeat=len(columns))))
+        self.meter.add(Calls(verification=len(corners)))
+        margins = evaluate.margins(
+            np.array([side]), self.joint.inputs(self.joint.factored(corners)), np.zeros(1), self._setting
+        )
+        return corners[np.nan_to_num(margins[:, 0], nan=np.inf).argmin()]
 
     @cached_property
     def certain(self) -> Mask:

@@ -22,6 +22,20 @@ class ParameterFormulas:
         self.positive = np.isin(np.flatnonzero(self.is_random), [truss.area.parameters, truss.modulus.parameters])
 
 
+class AnyDesign:
+    """θ without derivatives, where each point has a design of its own."""
+
+    def __init__(self, formulas: ParameterFormulas) -> None:
+        self._formulas = formulas
+
+    def values(self, inputs: Floats) -> Floats:
+        formulas = self._formulas
+        theta = np.empty((len(inputs), len(formulas.is_random)))
+        theta[:, formulas.is_random] = formulas.random.values(inputs)
+        theta[:, ~formulas.is_random] = formulas.designed.values(inputs)
+        return theta
+
+
 class Parameters:
     """θ at one design. What depends on the design alone is worked out once."""
 

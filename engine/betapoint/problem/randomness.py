@@ -59,6 +59,28 @@ class Randomness:
     def means(self, design: Floats) -> Floats:
         return self._table.values(design[None])[0, : len(self.names)]
 
+    def factored(self, designs: Floats, signs: Floats | None = None) -> Floats:
+        """For each of many designs, x = γ (μ ± η σ); without signs, the means."""
+        table = self._table.values(designs).reshape(len(designs), 5, -1)
+        if signs is None:
+            return table[:, MEAN]
+        gamma, eta = self.factors.values(designs).reshape(len(designs), 2, -1).swapaxes(0, 1)
+        return gamma * (table[:, MEAN] + signs * eta * table[:, STD])
+
+    def physical(self, designs: Floats, z: Floats) -> Floats:
+        """For each of many designs, the x of its own correlated normals."""
+        table, x = self._table.values(designs).reshape(len(designs), 5, -1), np.empty(z.shape)
+        for column, variable in enumerate(self._variables):
+            # Few rows differ, and a distribution is fitted once for each that does.
+            rows = np.column_stack([table[:, :4, column], z[:, column]])
+            key = np.where(np.isfinite(rows), rows, 0.0) @ np.sqrt([2.0, 3.0, 5.0, 7.0, 11.0])
+            _, first, same = np.unique(key, return_index=True, return_inverse=True)
+            if not np.array_equal(rows[first][same], rows):
+                first = same = np.arange(len(rows))
+            fitted = Variables([variable.distribution] * len(first), rows[first, :4].T)
+            x[:, column] = fitted.from_normal(rows[first, 4][None])[0][0, same]
+        return x
+
     def mean_inputs(self, column: int) -> list[int]:
         """The design variables that a random variable's mean depends on."""
         return Formulas(self._graph, [self._mean_nodes[column]]).inputs
@@ -117,7 +139,7 @@ class Joint:
 
     def physical(self, u: Floats) -> tuple[Floats, Floats]:
         """x and dx/dz."""
-        return self._variables.from_normal(self._normal(u))
+        return self._variables.from_normal(self.normals(u))
 
     def by_u(self, by_x: Floats, slope: Floats) -> Floats:
         with np.errstate(all="ignore"):
@@ -127,7 +149,7 @@ class Joint:
     def by_design(self, u: Floats, partials: Floats) -> Floats:
         """Total derivatives at fixed u, from partial ones by the inputs."""
         total, by_x = np.hsplit(partials.copy(), [len(self.design)])
-        z = self._normal(u)
+        z = self.normals(u)
         for row, (columns, formulas) in self._randomness.designed.items():
             weights = by_x[:, columns] * self._variables.by_parameter(z, row, columns)
             total += formulas.chain(self.design[None], weights)
@@ -160,7 +182,7 @@ class Joint:
         return self._from_normal(np.where(direction > 0, up, np.where(direction < 0, down, 0.0)))
 
     def factored(self, signs: Floats) -> Floats:
-        """x = γ (μ ± η σ). A variable without scatter stays at its mean."""
+        """x = γ (μ ± η σ)."""
         gamma, eta = self._factors
         return gamma * (self.means + signs * eta * self.stds)
 
@@ -171,13 +193,13 @@ class Joint:
         for row, weights in ((MEAN, by_x * gamma), (STD, by_x * gamma * eta * signs * scattered)):
             if row in designed:
                 total += designed[row][1].chain(self.design[None], weights[:, designed[row][0]])
-        by_factors = [by_x * (self.means + signs * eta * self.stds) * scattered, by_x * gamma * signs * self.stds]
+        by_factors = [by_x * (self.means + signs * eta * self.stds), by_x * gamma * signs * self.stds]
         return total + self._randomness.factors.chain(self.design[None], np.hstack(by_factors))
 
     @cached_property
     def _factors(self) -> tuple[Floats, Floats]:
         gamma, eta = self._randomness.factors.values(self.design[None]).reshape(2, -1)
-        return np.where(self._variables.stochastic, gamma, 1.0), eta
+        return gamma, eta
 
     @cached_property
     def _characteristic_normals(self) -> Floats:
@@ -189,7 +211,7 @@ class Joint:
 
     def enclosed(self, centre: Floats, half: Floats, columns: Iterable[int]) -> dict[int, Enclosure]:
         """Of some of the graph's inputs, on boxes of U-space."""
-        normals, count = self._normal(np.eye(centre.shape[1])), len(self.design)
+        normals, count = self.normals(np.eye(centre.shape[1])), len(self.design)
 
         def one(column: int) -> Enclosure:
             if column < count:
@@ -205,7 +227,7 @@ class Joint:
 
     def by_moment(self, u: Floats, by_x: Floats, row: int) -> Floats:
         """The derivative of g by each mean or each standard deviation. The other is held, as is Pearson's ρ."""
-        variables, z = self._variables, self._normal(u)
+        variables, z = self._variables, self.normals(u)
         slopes = by_x * variables.by_parameter(z, row, np.arange(len(self.means)))
         for column in self._randomness.correlated:
             step = np.zeros(variables.parameters.shape)
@@ -232,7 +254,7 @@ class Joint:
     def _from_normal(self, z: Floats) -> Floats:
         return z[:, self._randomness.axes] if self._root is None else z @ np.linalg.pinv(self._root, 1e-6).T
 
-    def _normal(self, u: Floats) -> Floats:
+    def normals(self, u: Floats) -> Floats:
         if self._root is not None:
             return u @ self._root.T
         z = np.zeros((len(u), len(self.means)))

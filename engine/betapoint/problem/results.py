@@ -162,10 +162,10 @@ def totals(instance: Instance, index: float | None, basis: Basis) -> Totals:
     )
 
 
-def sizes(sides: AtMeans, design: Floats) -> Floats:
+def sizes(sides: AtMeans, scales: Floats) -> Floats:
     """What a margin is relative to: the greater of the two sides or, if one is zero, the other's terms."""
     greater = np.maximum(np.abs(sides.demand), np.abs(sides.capacity))
-    terms = np.nan_to_num(np.abs(sides.gradient), posinf=0) @ np.abs(design)
+    terms = np.nan_to_num(np.abs(sides.gradient), posinf=0) @ scales
     size = np.where((sides.demand == 0) | (sides.capacity == 0), np.maximum(greater, terms), greater)
     return np.where(size > 0, size, 1.0)
 
@@ -173,7 +173,7 @@ def sizes(sides: AtMeans, design: Floats) -> Floats:
 def slacks(instance: Instance, values: AtMeans, basis: Ints) -> tuple[Slack, ...]:
     items = instance.problem.constraints
     margin = (values.capacity - values.demand) / np.where(
-        items.labelled, values.capacity, sizes(values, instance.design)
+        items.labelled, values.capacity, sizes(values, instance.problem.design.scales(instance.design))
     )
     margin = np.where([side.equality for side in items.sides], -np.abs(margin), margin)
     numbers = np.where(basis == Basis.NONE, np.nan, [values.demand, values.capacity, margin])

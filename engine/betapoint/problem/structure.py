@@ -17,7 +17,7 @@ from betapoint.model.formula import NODE_RESPONSES, Quantity, Response
 from betapoint.model.graph import Level
 from betapoint.model.project import Truss
 from betapoint.model.symbols import Formulas, Symbols
-from betapoint.problem.parameters import ParameterFormulas, Parameters
+from betapoint.problem.parameters import AnyDesign, ParameterFormulas, Parameters
 
 BLEND = "blend"  # a response that no formula can name; its id is an index as `TURNS` defines it
 
@@ -31,6 +31,7 @@ class Structure:
         self._parameters: dict[int, int] = {}  # graph node → index in θ
         self.truss = self._bind()
         self._formulas = ParameterFormulas(symbols.graph, list(self._parameters), self.truss)
+        self.any_design = AnyDesign(self._formulas)
         self.random_inputs = self._formulas.random.inputs
         self.band = Band(self.truss)
         self.sensitivity = Sensitivity(self.truss)

@@ -52,6 +52,8 @@ def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
         onward = "in a new branch" if position.will_branch else "with that"
         return Headline(f"Next: {in_words(position.draft)}.{outcome} Run or Step goes on {onward}.", commands=("undo",))
     if state.selection and state.status == Status.RUNNING and position.at_head and not document.look:
+        if state.selection.fresh and state.conflict:
+            return Headline(f"Paused: {state.message}. Run or Step goes on.", "bad")
         if state.selection.fresh:
             ways = (
                 "Run searches the catalogues. Or pick a size yourself, by ▾ beside a variable, and let the rest adapt."
