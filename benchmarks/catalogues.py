@@ -93,7 +93,7 @@ def main() -> None:
             began = time.perf_counter()
             *_, run = drive(Problem(source.project), Run(source), None, {})
             state, seconds = run.nodes[-1].state, time.perf_counter() - began
-            cost = state.iterate.cost if state.status == "converged" else np.inf
+            cost = state.iterate.design @ truss.weights if state.status == "converged" else np.inf
             rows.append((not truss.any_cheaper(sizes, cost), state.selection.count, seconds))
         found, tried, seconds = np.transpose(rows)
         figures = (

@@ -56,7 +56,7 @@ def test_the_panels_follow_the_run_and_look_back(engineer):
     table, view = page.limit_states.table, page.structure.view
     engineer.finish()
 
-    cost, beta, _, sizes, shape = (panel.plot.values for panel in page.plots)
+    cost, beta, _, sizes, shape, _ = (panel.plot.values for panel in page.plots)
     assert (cost[0, 0], cost[-1, 0]) == approx((289.619, 278.007), abs=2e-3)
     assert (beta.shape[1], sizes.shape[1], shape.shape[1]) == (24, 6, 2) and beta[-1].min() == approx(3.7, abs=1e-3)
     assert view.scene.member_grades[3] == Grade.TIGHT and view.scene.shape.area[3] == approx(0.3646, abs=2e-3)

@@ -88,7 +88,7 @@ def test_going_back_makes_a_branch_that_can_be_named_overlaid_and_compared(engin
     engineer.click_iteration(1)
     assert engineer.headline.startswith("Looking back") and not engineer.button("run").isEnabled()
     engineer.press("restart")
-    engineer.click_row(page.design.table, 1, 5)
+    engineer.click_row(page.design.table, 1, 6)
     engineer.finish()
 
     assert engineer.nodes[: len(first)] == first and engineer.nodes[len(first)].parent == 1
@@ -207,7 +207,7 @@ def test_a_change_during_a_run_goes_into_the_next_step(engineer):
     engineer.press("run")
     engineer.wait(lambda: len(engineer.nodes) > 1)
 
-    engineer.click_row(engineer.page.design.table, 7, 5)
+    engineer.click_row(engineer.page.design.table, 7, 6)
     fixed_at = engineer.nodes[-1]
     engineer.choose(engineer.window.toolbar.pace, "Full speed")
     engineer.rest()
@@ -267,7 +267,7 @@ def test_changes_wait_at_their_iteration_while_others_are_made_elsewhere(enginee
 
     engineer.click_iteration(1)
     assert "where changes wait" in engineer.headline
-    engineer.click_row(table, 1, 5)
+    engineer.click_row(table, 1, 6)
     engineer.steps(1)
     engineer.click_iteration(2)
     engineer.rest()

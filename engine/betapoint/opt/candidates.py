@@ -20,7 +20,7 @@ from betapoint.problem.design import DesignSpace
 _GAIN = 1e-7  # relative; a design that is cheaper by less is no better
 _LEAST_BEND, _MOST_BEND, _SAFETY = 0.1, 5.0, 1.5
 #: Shares of the bends, so that the likelier candidates come first. None is an attempt to sift all combinations.
-_STAGES = (0.0, None, 0.15, 0.4, 1.0, None)
+_STAGES = (0.0, None, 0.15, 0.4, 1.0, 2.0, None)
 _PATIENCE = 400  # combinations without a gain
 _LISTED, _SIFTED, _LEFT = 12_000_000, 4e7, 400  # the most combinations, work on them, and designs left to try
 _BATCH = 50_000
@@ -29,7 +29,7 @@ _FEW = 12  # variables; with more there is no hope of looking through all that t
 _FAR = 2.5  # times a size
 _IDLE_SLOPE = 0.1  # of the mean slope: a variable with none at the tangent can still have curvature
 _RELEVANT = 0.02  # how far a margin may exceed this says nothing of feasibility
-_WORK = 2e8  # of a thorough enumeration, in branches × variables × tangents; a limit of time would not repeat
+_WORK = 3e8  # of a thorough enumeration, in branches × variables × tangents; a limit of time would not repeat
 
 
 class Candidates:

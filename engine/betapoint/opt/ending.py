@@ -36,7 +36,7 @@ def ended(work: Work, state: State, believed: Assessment | None = None) -> State
         return state
     answered = state.assessment.converged or controls.is_crude(work.problem)
     if not (usable(work, state.iterate) and answered and missed(work, state)):
-        return _stalled(work, state)
+        return stalled(work, state)
     found = conflict(work, state.iterate)
     return replace(state, status=Status.INFEASIBLE, message=in_words(found), conflict=found)
 
@@ -82,7 +82,7 @@ def final_check(work: Work, state: State, believed: Assessment | None = None) ->
 def concluded(work: Work, state: State, merit: str) -> State:
     """`merit` says what the design is."""
     if missed(work, state) or not state.assessment.converged:
-        return _stalled(work, state)
+        return stalled(work, state)
     if state.controls.is_crude(work.problem):
         merit += " at characteristic values"
     if unmet := state.assessment.unmet:
@@ -93,7 +93,7 @@ def concluded(work: Work, state: State, merit: str) -> State:
     return replace(state, status=Status.CONVERGED, message=f"the design {merit} and passed the final check{without}")
 
 
-def _stalled(work: Work, state: State) -> State:
+def stalled(work: Work, state: State) -> State:
     at, failed = state.iterate, [result for result in state.assessment.limit_states if not result.converged]
     if at.controls.is_crude(work.problem) and (undefined := np.isnan(at.conditions.value)).any():
         names = listed(list(dict.fromkeys(compress(at.owners(work.problem), undefined))))
@@ -103,5 +103,8 @@ def _stalled(work: Work, state: State) -> State:
     elif not np.isfinite(np.vstack([at.gradient, at.conditions.gradient])).all():
         message = "the objective or a requirement has no finite slope at this design; try another start"
     else:
-        message = "no step improves this design, yet it is not shown to be optimal; a formula may have a kink here"
+        cause = "a formula may have a kink here"
+        if len(at.points) > len(work.problem.horizon):
+            cause = "a further design point may come and go here, or a formula have a kink"
+        message = f"no step improves this design, yet it is not shown to be optimal; {cause}"
     return replace(state, status=Status.STALLED, message=message)

@@ -11,7 +11,7 @@ from betapoint.opt import catalogue, sqp
 from betapoint.opt.adoption import adopt, chosen_design
 from betapoint.opt.controls import LOOSEST, Controls, Mode, adaptive_epsilon
 from betapoint.opt.descent import doubted, is_optimal, move, nudge, usable
-from betapoint.opt.ending import NEARLY, ended, final_check, judged, missed, optimal
+from betapoint.opt.ending import NEARLY, ended, final_check, judged, missed, optimal, stalled
 from betapoint.opt.evaluation import Work, analysed, estimated, sketched, surveyed
 from betapoint.opt.state import State, Status
 from betapoint.problem.meter import Meter, Watcher
@@ -19,6 +19,7 @@ from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
 from betapoint.rel.form import EPSILON
 
+_FUTILE = 30  # upsets, after which each final check will only undo the run again
 _WANDERING = 15  # iterations of the one-level form
 
 
@@ -145,6 +146,8 @@ def _advance(work: Work, state: State) -> State:
         state = final_check(work, state)
         if is_optimal(work, state, NEARLY):
             return optimal(work, state)
+        if state.record.upsets > _FUTILE:
+            return stalled(work, state)
     return state
 
 

@@ -25,7 +25,7 @@ class Nesting:
     modes: Ints  # which of the indices that it is given are its modes'
     pairs: Ints  # (modes − 1, 2); the pair in row k is number modes + k
     powers: Floats
-    fitted: Floats  # the modes' indices there
+    fitted: Floats  # each mode's α there, with its β in a last column
     offset: float = 0.0
     scale: float = 1.0
 
@@ -76,14 +76,15 @@ class Nesting:
 def nested(beta: Floats, alpha: Floats, last: Nesting | None = None) -> Nesting:
     """An index that is not finite is no mode's.
 
-    The last model is kept while the indices stay near its own. A sampled Pf is rough, and an optimiser chases that.
+    The last model is kept while the modes stay near its own. A sampled Pf is rough, and an optimiser chases that.
     """
     modes = np.flatnonzero(np.isfinite(beta))
     if len(modes) < 2:
-        return Nesting(modes, np.zeros((0, 2), dtype=np.intp), np.zeros(0), beta[modes])
+        return Nesting(modes, np.zeros((0, 2), dtype=np.intp), np.zeros(0), np.zeros((0, 0)))
+    fitted = np.column_stack([alpha[modes], beta[modes]])
     if last and np.array_equal(last.modes, modes):
-        likely = np.minimum(last.fitted, beta[modes]) < last.fitted.min() + _LIKELY
-        if np.abs(beta[modes] - last.fitted)[likely].max() < _NEAR:
+        likely = np.minimum(last.fitted[:, -1], beta[modes]) < last.fitted[:, -1].min() + _LIKELY
+        if fitted.shape == last.fitted.shape and np.abs(fitted - last.fitted)[likely].max() < _NEAR:
             return last
     from scipy.cluster.hierarchy import linkage  # slow to load, and few projects need it
 
@@ -93,7 +94,7 @@ def nested(beta: Floats, alpha: Floats, last: Nesting | None = None) -> Nesting:
     level = float(np.clip(own.min(), 0, 10))
     either = 2 * ndtr(-level) - both_fail(level, np.full(len(tree), level), 1 - tree[:, 2])
     powers = 1 / np.clip(np.log2(np.log1p(-either) / log_ndtr(level)), 1 / _SHARPEST, 1)
-    model = Nesting(modes, tree[:, :2].astype(np.intp), powers, own)
+    model = Nesting(modes, tree[:, :2].astype(np.intp), powers, fitted)
     index, slopes = model(beta)
     if not -2 < index < SAFE - 1:  # Pf has no digits to fit to
         return model

@@ -142,3 +142,53 @@ def test_a_search_that_was_stopped_goes_on_to_the_same_digits(tmp_path):
     assert [resumed[key] for key in ("design", "calls", "catalogue")] == [
         whole[key] for key in ("design", "calls", "catalogue")
     ]
+
+
+@pytest.mark.parametrize(
+    ("start", "cost", "constraint", "best"),
+    [
+        (1, "x + 1.2*y", "x^2 + y^2 >= 50", [9, 1]),
+        (1, "x + y", "(x - 2)^2 >= 4", [5, 1]),
+        (9, "x + y", "x*y == 15", None),
+    ],
+)
+def test_requirements_of_any_shape_get_the_best_combination(start, cost, constraint, best):
+    final = optimum(
+        problem_of(f"""design.x = {{ start = {start}, bounds = [1, 9], catalogue = [1, 3, 5, 9] }}
+        design.y = {{ start = 8, bounds = [1, 9], catalogue = [1, 3, 5, 9] }}
+        objective.cost = "{cost}"
+        constraints.it = "{constraint}" """)
+    )
+    assert final.status == "converged" and final.selection.exhausted
+    assert final.iterate.design.tolist() in ([best] if best else [[3, 5], [5, 3]])
+
+
+@given(st.integers(0, 10**6), st.booleans())
+@settings(max_examples=10)
+def test_the_sieve_rules_out_no_design_whose_index_is_high_enough(seed, safest):
+    """The margin is linear in normal variables, so its index is known for every combination."""
+    rng = np.random.default_rng(seed)
+    sizes, w = np.sort(rng.uniform(1, 10, (4, 5)).round(1)), rng.uniform(0.5, 3, 4).round(2)
+    every = np.array(list(product(*sizes)))
+    beta = (every.sum(axis=1) - 8) / np.sqrt(1 + ((0.2 * every) ** 2).sum(axis=1))
+    budget, target = np.median(every @ w) + 1e-3, np.median(beta) + 1e-3
+    variables = "".join(
+        f"design.a{i} = {{ start = 5, bounds = [1, 10], catalogue = {own.tolist()} }}\n"
+        f'random.R{i} = {{ distribution = "normal", mean = "a{i}", cov = 0.2 }}\n'
+        for i, own in enumerate(sizes)
+    )
+    aim = (
+        f'objective.goal = "max_reliability"\nobjective.budget = {budget}'
+        if safest
+        else f"limit_states.it.beta = {target}"
+    )
+    final = optimum(
+        problem_of(f"""{variables}{aim}
+        random.S = {{ distribution = "normal", mean = 8, std = 1 }}
+        objective.cost = "{" + ".join(f"{w[i]}*a{i}" for i in range(4))}"
+        limit_states.it.g = "R0 + R1 + R2 + R3 - S" """)
+    )
+
+    assert final.status == "converged" and final.selection.exhausted
+    best = -beta[every @ w <= budget].max() if safest else (every @ w)[beta >= target].min()
+    assert final.iterate.objective == approx(best, rel=1e-5)

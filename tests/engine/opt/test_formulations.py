@@ -143,7 +143,10 @@ G = { distribution = "normal", mean = 10, std = 1, gamma = 2, deterministic = tr
 
 def test_a_deterministic_design_holds_each_variable_on_its_unfavourable_side():
     final = optimum(problem_of(ROD % 3), "deterministic")
-    assert (final.status, final.iterate.cost) == ("converged", approx((1.2 * 160 - 10) / (0.9 * 0.9 * 24), rel=1e-5))
+    assert (final.status, final.iterate.cost) == (
+        "converged",
+        approx((1.2 * 160 - 2 * 10) / (0.9 * 0.9 * 24), rel=1e-5),
+    )
     assert final.checked and final.assessment.limit_states[0].beta > 3
 
 
@@ -271,3 +274,33 @@ def test_the_tables_give_prices_and_totals_in_words():
     assert (
         "0.55 more budget" in out and "gains 0.078" in out and "total cost 55" in out and out.replace("─", "").isascii()
     )
+
+
+def test_the_worst_corner_is_found_where_no_slope_leads_to_it():
+    problem = problem_of("""design.a = { start = 20, bounds = [1, 50] }
+        random.S = { distribution = "normal", mean = 0.5, std = 1 }
+        random.T = { distribution = "normal", mean = -0.1, std = 1 }
+        objective.cost = "a"
+        limit_states.it = { g = "a - S*T", beta = 1 }""")
+    assert optimum(problem, "deterministic").iterate.cost == approx(3.5 * 2.9, rel=1e-5)
+
+
+@pytest.mark.parametrize("limit", ['constraints.it = "x >= 0"', 'constraints.it = "x*y >= 0"'])
+def test_a_constraint_against_zero_can_bind_where_all_its_terms_vanish(limit):
+    design = "design = { x = { start = 3, bounds = [-5, 5] }, y = { start = 3, bounds = [1, 5] } }"
+    final = optimum(problem_of(f'{design}\nobjective.cost = "x + y"\n{limit}'))
+    assert (final.status, final.iterate.cost) == ("converged", approx(1, abs=1e-6))
+
+
+def test_one_level_does_not_cycle_over_the_end_of_a_bounded_load():
+    problem = problem_of("""design.d = { start = 2, bounds = [1, 20] }
+        random.S = { distribution = "uniform", lower = 8, upper = 12 }
+        objective = { cost = "d", system_pf = 1e-3 }
+        limit_states.it.g = "d - S" """)
+    final = optimum(problem, "one-level")
+    assert (final.status, final.iterate.cost) == ("converged", approx(11.996, abs=1e-4))
+
+
+def test_the_systems_model_is_not_kept_when_two_modes_part():
+    beta, tied, apart = np.array([3.0, 3.0]), np.array([[1.0, 0], [1, 0]]), np.eye(2)
+    assert ndtr(-nested(beta, apart, nested(beta, tied))(beta)[0]) == approx(2 * ndtr(-3), rel=1e-3)

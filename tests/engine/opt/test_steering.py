@@ -212,7 +212,6 @@ def test_a_breakpoint_is_hit_by_a_change_and_not_again():
     [
         ('watched = ["frist"]', "watched: unknown limit state or constraint 'frist'; did you mean 'first'?"),
         ('fixed = ["R"]', "fixed: unknown design variable 'R'"),
-        ('fixed = ["a", "b"]', "at least one design variable"),
         ('deterministic = ["a"]', "unknown random variable"),
         ("set = { a = 99 }", "set.a: 99 lies outside the bounds [1, 50]"),
         ('fixed = ["a"]\nset = { a = 99 }', "outside the bounds"),

@@ -245,6 +245,8 @@ def test_a_file_of_format_1_opens_whole_and_goes_on(tmp_path):
         assert {key: listed[key] for key in kept} == kept
     resumed = command("resume", run, "--from", 2, "--json").json
     assert (resumed["status"], resumed["cost"]) == ("converged", approx(216.712, abs=1e-2))
+    searching = command("resume", run, "--from", stored[-1]["parent"], "--json").json  # in the midst of the catalogues
+    assert (searching["status"], searching["design"]) == ("converged", stored[-1]["design"])
 
 
 def test_what_resume_leaves_out_of_a_script_is_said(run, script):
