@@ -22,7 +22,7 @@ def main() -> None:
     space = bind(Run(source)).design
     starts = np.random.default_rng(0).uniform(space.lower, space.upper, (STARTS, len(space.names))).tolist()
     print("| strategy | within 0.2 % of the optimum | mean values | most values |\n|---|---|---|---|")
-    for name in STRATEGIES:
+    for name in (name for name in STRATEGIES if name != "deterministic"):
         ends = []
         for start in starts:
             run = Run(replace(source, start=Intervention(name, values=dict(zip(space.names, start, strict=True)))))

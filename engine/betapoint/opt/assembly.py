@@ -95,8 +95,12 @@ def _reliability(tracks: Tracks, off: Mask) -> tuple[Conditions, Floats, Floats]
     # Where it fails with no safe point in reach there is no index, but the origin's tangent plane shows the way out.
     if len(lost := np.flatnonzero(~points.found & (points.sign < 0) & ~silent & ~certain)):
         origin = instance.linearise(points.which[lost], np.zeros(points.u[lost].shape))
-        beta[lost] = origin.g / origin.slope - problem.horizon[origin.which]
-        gradient[lost], fallback[lost] = instance.dbeta(origin), np.column_stack([origin.g, origin.slope])
+        slope = np.where(origin.slope > 0, origin.slope, np.abs(origin.g))  # with no plane, g itself shows it
+        beta[lost], fallback[lost] = (
+            origin.g / slope - problem.horizon[origin.which],
+            np.column_stack([origin.g, slope]),
+        )
+        gradient[lost] = instance.joint.by_design(origin.u, origin.partials) / slope[:, None]
 
     beta[silent | certain] = np.inf
     value = beta - target

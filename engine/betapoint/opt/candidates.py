@@ -153,7 +153,7 @@ class Candidates:
         positive = self._positive & (here > 0)
         unit = np.where(positive, here, self._width)
         step = (values - here[:, variable]) / unit[:, variable]
-        change = np.where(positive[:, variable], np.log1p(step), step)
+        change = np.where(positive[:, variable], np.log1p(np.maximum(step, 1e-9 - 1)), step)
         linear, slopes = tangents.linear[:, listed] * unit, tangents.logarithmic[:, listed] * unit
         straight = linear[:, variable] * step + slopes[:, variable] * change
         sizes = np.where(slopes.any(axis=1, keepdims=True), np.abs(slopes), np.abs(linear))

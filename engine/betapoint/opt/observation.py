@@ -87,6 +87,8 @@ def _adapted(work: Work, at: Iterate) -> tuple[float, Floats, float, Floats]:
         model = replace(model, value=np.where(model.equality, 0.0, np.maximum(model.value, 0)))
     if solved := sqp.solve(model, curve, sqp.first_hessian(work.coordinates, at)):
         return at.objective, lagrangian_slope(at, solved), 0.0, unknown
+    if at.violation <= sqp.FEASIBLE:
+        return at.objective, at.gradient, 0.0, unknown
     multipliers = sqp.relax(model, curve)[1]
     weights = multipliers / np.abs(multipliers).sum() / rows.unit
     return np.nan, unknown, float(weights @ np.where(multipliers != 0, rows.value, 0.0)), weights @ rows.gradient

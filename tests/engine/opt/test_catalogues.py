@@ -192,3 +192,13 @@ def test_the_sieve_rules_out_no_design_whose_index_is_high_enough(seed, safest):
     assert final.status == "converged" and final.selection.exhausted
     best = -beta[every @ w <= budget].max() if safest else (every @ w)[beta >= target].min()
     assert final.iterate.objective == approx(best, rel=1e-5)
+
+
+def test_the_continuous_optimum_may_lie_at_zero_below_every_size():
+    design = "".join(
+        f"design.a{i} = {{ start = 5, bounds = [0, 70], catalogue = {[*range(1, 61)]} }}\n" for i in range(4)
+    )
+    final = optimum(
+        problem_of(f'{design}objective.cost = "a0 + 2*a1 + 3*a2 + 4*a3"\nconstraints.it = "a0 + a1 >= 9.5"')
+    )
+    assert final.iterate.design.tolist() == [9, 1, 1, 1]

@@ -304,3 +304,13 @@ def test_one_level_does_not_cycle_over_the_end_of_a_bounded_load():
 def test_the_systems_model_is_not_kept_when_two_modes_part():
     beta, tied, apart = np.array([3.0, 3.0]), np.array([[1.0, 0], [1, 0]]), np.eye(2)
     assert ndtr(-nested(beta, apart, nested(beta, tied))(beta)[0]) == approx(2 * ndtr(-3), rel=1e-3)
+
+
+@pytest.mark.parametrize("asked", ["limit_states.it.beta = 2", "objective.system_pf = 1e-3"])
+def test_a_limit_state_that_fails_whatever_the_design_makes_it_infeasible(asked):
+    problem = problem_of(f"""design.a = {{ start = 2, bounds = [1, 9] }}
+        random.x = {STANDARD}
+        objective.cost = "a"
+        limit_states.it.g = "-1 - x^2"
+        {asked}""")
+    assert optimum(problem).status == "infeasible"
