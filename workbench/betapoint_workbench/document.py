@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from betapoint.model.errors import InputError
+from betapoint.model.files import read_text
 from betapoint.model.project import Project
-from betapoint.model.reading import read_text
 from betapoint.opt.advice import repair
 from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
 from betapoint.opt.controls import Controls

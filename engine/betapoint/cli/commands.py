@@ -21,6 +21,8 @@ def execute(path: Path, options: Namespace) -> int:
         "optimize": optimising.optimize,
         "resume": optimising.resume,
         "history": optimising.history,
+        "import": _import,
+        "report": _report,
     }
     try:
         return commands[options.command](path, options)
@@ -28,6 +30,18 @@ def execute(path: Path, options: Namespace) -> int:
         if options.script:
             raise InputError(error.entry, error.cause, options.script) from None
         raise InputError(f"its script, {error.entry}", f"{error.cause}; --script gives another") from None
+
+
+def _import(path: Path, options: Namespace) -> int:
+    from betapoint.cli.importing import import_sources  # late, for the spreadsheet libraries
+
+    return import_sources(options)
+
+
+def _report(path: Path, options: Namespace) -> int:
+    from betapoint.cli.reporting import report
+
+    return report(path, options)
 
 
 def _check(path: Path, options: Namespace) -> int:

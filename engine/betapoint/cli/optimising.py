@@ -12,7 +12,7 @@ from betapoint.cli import json_output, run_tables
 from betapoint.cli.progress import Progress
 from betapoint.cli.settings import chosen_node, settings
 from betapoint.model.errors import InputError, blaming, listed
-from betapoint.model.reading import read_text
+from betapoint.model.files import read_text
 from betapoint.opt.advice import advise
 from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
 from betapoint.opt.intervention import Intervention

@@ -1,11 +1,11 @@
 """Reading a project file: its syntax, keys and references. Values are judged when the project is bound to numbers."""
 
-import codecs
 import tomllib
 from pathlib import Path
 
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
+from betapoint.model.files import read_text
 from betapoint.model.project import (
     DISTRIBUTIONS,
     FORMAT,
@@ -26,13 +26,6 @@ _SECTIONS = (*_VARIABLE_SECTIONS, "correlation", "objective", "limit_states", "c
 _UNSUPPORTED = {"frame": "plastic frames", "models": "outside models"}
 
 
-def read_text(path: Path) -> str:
-    try:
-        return _decode(path.read_bytes())
-    except OSError as error:
-        raise InputError("", f"cannot be read: {error.strerror}") from None
-
-
 def parse_toml(text: str) -> Entry:
     try:
         return Entry(tomllib.loads(text))
@@ -47,8 +40,11 @@ def read_project(path: Path) -> Project:
 
 
 def parse_project(text: str) -> Project:
-    root = parse_toml(text)
-    _check_format(root)
+    return project_of(parse_toml(text))
+
+
+def project_of(root: Entry) -> Project:
+    check_format(root)
     root.table("format", "title", "description", "units", *_SECTIONS)
     _check_names(root)
     truss = read_truss(root["truss"]) if root["truss"] else None
@@ -71,17 +67,7 @@ def parse_project(text: str) -> Project:
     )
 
 
-def _decode(data: bytes) -> str:
-    """TOML is UTF-8, but Windows editors add a byte-order mark or save UTF-16, and the mark leaves no doubt."""
-    marked_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return data.decode("utf-16" if marked_utf16 else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}", "not UTF-8 text; save the file with the encoding UTF-8") from None
-
-
-def _check_format(root: Entry) -> None:
+def check_format(root: Entry) -> None:
     version = root["format"]
     if not version:
         raise version.error(f"is missing; a project file begins with format = {FORMAT}")

@@ -10,7 +10,8 @@ import tomlkit
 
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
-from betapoint.model.reading import parse_toml, read_text
+from betapoint.model.files import read_text
+from betapoint.model.reading import parse_toml
 from betapoint.opt.breakpoints import Breakpoints
 from betapoint.opt.controls import CONSTRAINT_METHODS, Controls, Mode
 from betapoint.opt.intervention import Intervention

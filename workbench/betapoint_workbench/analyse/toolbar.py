@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QComboBox, QLabel, QWidget
 
 from betapoint.methods.findings import METHODS
 from betapoint.model.errors import InputError
+from betapoint.model.numbers import typed_number
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.optimise.toolbar import CommandBar
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.form import Form
-from betapoint_workbench.widgets.numbers import typed_number
 
 _SEARCHES = {"Rackwitz–Fiessler with SQP": "rf", "Augmented Lagrangian": "lagrangian"}
 

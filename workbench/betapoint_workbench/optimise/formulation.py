@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from betapoint.model.errors import InputError, listed
 from betapoint.model.formula import Formula, Quantity
+from betapoint.model.numbers import typed_number
 from betapoint.model.sections import MILLIMETRES
 from betapoint.opt.intervention import Intervention
 from betapoint.problem.edits import NONE
@@ -16,7 +17,6 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.axis_names import length_unit
 from betapoint_workbench.optimise.steering import steer
 from betapoint_workbench.widgets.form import Form
-from betapoint_workbench.widgets.numbers import typed_number
 
 _GOALS = {"Least total cost": "min_cost", "Most reliable within the budget": "max_reliability"}
 _SOURCES = ("My own list", "Circular hollow sections", "None: continuous")

@@ -7,6 +7,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QMenu, QToolBar, QToolButton
 
 from betapoint.model.errors import InputError
+from betapoint.model.numbers import typed_number
 from betapoint.opt.controls import adaptive_epsilon
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.strategies import STRATEGIES
@@ -15,7 +16,6 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.steering import set_settings, steer
 from betapoint_workbench.pilot import PACES
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.numbers import typed_number
 
 _ICONS_ONLY = ("close", "open", "save", "reload", "settings", "breakpoints")
 

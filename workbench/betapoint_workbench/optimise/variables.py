@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtGui import QColor
 
 from betapoint.model.errors import InputError
+from betapoint.model.numbers import typed_number
 from betapoint.opt.intervention import Intervention
 from betapoint.runs.summary import size_in_words
 from betapoint.wording import number
@@ -16,7 +17,6 @@ from betapoint_workbench.optimise.requirements import widest
 from betapoint_workbench.optimise.sensitivity import subject
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.cells import Cell, Gauge, Tick
-from betapoint_workbench.widgets.numbers import typed_number
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.table import Column, Table
 

@@ -6,9 +6,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLabel, QLineEdit, QWidget
 
 from betapoint.model.errors import InputError
+from betapoint.model.numbers import typed_number
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.grading import Grade
-from betapoint_workbench.widgets.numbers import typed_number
 
 
 class Form(QDialog):

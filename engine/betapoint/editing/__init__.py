@@ -1,0 +1,1 @@
+"""Making and changing project files, whether or not they are valid yet."""

@@ -1,0 +1,1 @@
+"""Other programs' formats: imports, and exports of designs and tables."""
