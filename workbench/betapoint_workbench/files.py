@@ -15,13 +15,13 @@ _SCRIPTS = "Steering scripts (*.toml);;All files (*)"
 
 
 def open_file(document: Document, parent: QWidget) -> None:
-    if path := _chosen(parent, "Open a project or a run", f"Projects and runs (*.toml *{SUFFIX});;All files (*)"):
+    if path := chosen(parent, "Open a project or a run", f"Projects and runs (*.toml *{SUFFIX});;All files (*)"):
         document.open(path)
 
 
 def save_run(document: Document, parent: QWidget) -> None:
     """From then on, each iteration goes into that file as soon as it is done."""
-    if not (path := _chosen(parent, "Save the run", f"Runs (*{SUFFIX})", _stem(document) + SUFFIX)):
+    if not (path := chosen(parent, "Save the run", f"Runs (*{SUFFIX})", _stem(document) + SUFFIX)):
         return
     try:
         check_replaceable(path)
@@ -36,7 +36,7 @@ def save_run(document: Document, parent: QWidget) -> None:
 
 
 def export_script(document: Document, parent: QWidget) -> None:
-    if not (path := _chosen(parent, "Export the steering script", _SCRIPTS, f"{_stem(document)}-steering.toml")):
+    if not (path := chosen(parent, "Export the steering script", _SCRIPTS, f"{_stem(document)}-steering.toml")):
         return
     position = document.position
     try:
@@ -49,7 +49,7 @@ def export_script(document: Document, parent: QWidget) -> None:
 
 
 def follow_script(document: Document, parent: QWidget) -> None:
-    if path := _chosen(parent, "Follow a steering script", _SCRIPTS):
+    if path := chosen(parent, "Follow a steering script", _SCRIPTS):
         try:
             document.follow(read_script(path))
         except InputError as error:
@@ -60,7 +60,7 @@ def _stem(document: Document) -> str:
     return Path(document.position.run.source.name).stem
 
 
-def _chosen(parent: QWidget, title: str, kinds: str, suggestion: str = "") -> Path | None:
+def chosen(parent: QWidget, title: str, kinds: str, suggestion: str = "") -> Path | None:
     """A file to read or, with a suggested name, one to write."""
     folder = Path(str(QSettings().value("folder", "")))
     ask = QFileDialog.getSaveFileName if suggestion else QFileDialog.getOpenFileName

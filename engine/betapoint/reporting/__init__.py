@@ -1,0 +1,1 @@
+"""What a report says, in sections and tables that every format is written from."""
