@@ -45,7 +45,7 @@ def parser() -> argparse.ArgumentParser:
         elif name == "import":
             add("sources", nargs="+", metavar="SOURCE", help="an .inp file, or tables as .csv or .xlsx")
         elif name == "new":
-            add("file", metavar="TEMPLATE", help="formula, girder, tower or grid")
+            add("file", metavar="TEMPLATE", help="formula, girder, tower, grid, plane or space")
             add("--set", action="append", default=[], metavar="NAME=VALUE", help="change one of its dimensions")
         elif name == "setup":
             add("file", metavar="FILE", help="a project file with a truss")

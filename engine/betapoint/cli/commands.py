@@ -23,6 +23,9 @@ def execute(path: Path, options: Namespace) -> int:
         "history": optimising.history,
         "import": _import,
         "report": _report,
+        "export": _make,
+        "setup": _make,
+        "new": _make,
     }
     try:
         return commands[options.command](path, options)
@@ -42,6 +45,12 @@ def _report(path: Path, options: Namespace) -> int:
     from betapoint.cli.reporting import report
 
     return report(path, options)
+
+
+def _make(path: Path, options: Namespace) -> int:
+    from betapoint.cli import making
+
+    return {"export": making.export, "setup": making.setup, "new": making.new}[options.command](path, options)
 
 
 def _check(path: Path, options: Namespace) -> int:

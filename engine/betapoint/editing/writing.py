@@ -3,18 +3,19 @@
 import datetime
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 Data: TypeAlias = Mapping[str, Any]  # as `tomllib` gives it. It is never changed in place
 Address: TypeAlias = tuple[str | int, ...]  # keys and positions, from the top
 
 _LINE = 100
-_ORDER = ("constants", "catalogues", "design", "random", "correlation", "derived", "objective", "limit_states")
+_VARIABLES = ("constants", "catalogues", "design", "random", "correlation", "derived")
+SECTIONS = (*_VARIABLES, "objective", "limit_states", "constraints", "truss")  # in their usual order
 
 
 def project_text(data: Data) -> str:
-    known = [key for key in (*_ORDER, "constraints") if key in data]
+    known = [key for key in SECTIONS if key in data]
     return "".join(section_lines((), {key: data[key] for key in (*known, *data)})).lstrip("\n")
 
 
@@ -42,14 +43,16 @@ def key_text(key: str) -> str:
 
 
 def value_text(value: Any) -> str:
-    """A long list of rows has a line for each."""
     if isinstance(value, str) and "\n" in value:
         return '"""\n' + "\n".join(_quoted(line)[1:-1] for line in value.split("\n")) + '"""'
-    if isinstance(value, list) and value and isinstance(value[0], list):
-        rows = [inline(row) for row in value]
-        if sum(len(row) + 2 for row in rows) > _LINE:
-            return "[\n" + "".join(f"  {row},\n" for row in rows) + "]"
-    return inline(value)
+    return list_text([inline(item) for item in value]) if isinstance(value, list) else inline(value)
+
+
+def list_text(items: Sequence[str]) -> str:
+    """A long list of rows has a line for each."""
+    if sum(len(item) + 2 for item in items) > _LINE and items[0].startswith("["):
+        return "[\n" + "".join(f"  {item},\n" for item in items) + "]"
+    return f"[{', '.join(items)}]"
 
 
 def inline(value: Any) -> str:

@@ -2,12 +2,29 @@
 
 import json
 import math
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 from betapoint.model.errors import InputError, shorten, unknown
 from betapoint.model.formula import Quantity, parse
+from betapoint.model.numbers import number_in
+
+FLAGS = {"true": True, "yes": True, "false": False, "no": False}
+
+
+def whole_number(value: object) -> int | None:
+    """Also of 7.0 and of "7". A point in quotes may be grouping thousands, so "7.000" is none."""
+    if isinstance(value, str):
+        return int(value) if re.fullmatch(r"\s*[+-]?[0-9]{1,18}\s*", value) else None
+    if type(value) is float and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    return value if type(value) is int else None
+
+
+def _bare(word: str) -> str:
+    return re.sub(r"[\s_-]", "", word.casefold())
 
 
 @dataclass(frozen=True)
@@ -54,11 +71,19 @@ class Entry:
             raise unknown(self.path, kind, text, options)
         return text
 
+    def word(self, kind: str, options: Collection[str]) -> str:
+        """One of our own words, which unlike the user's names may be written in any case, and with - or _ or none."""
+        return {_bare(option): option for option in options}.get(_bare(self.text())) or self.choice(kind, options)
+
     def flag(self) -> bool:
+        if isinstance(self.value, str) and _bare(self.value) in FLAGS:
+            return FLAGS[_bare(self.value)]
         return self._typed(bool, "true or false") if self else False
 
     def integer(self) -> int:
-        return self._typed(int, "a whole number")
+        if (number := whole_number(self.value)) is None:
+            raise self._mismatch("a whole number")
+        return number
 
     def reference(self, kind: str, ids: Collection[int]) -> int:
         if (number := self.integer()) not in ids:
@@ -67,12 +92,14 @@ class Entry:
 
     def quantity(self) -> Quantity:
         if isinstance(self.value, str):
-            return parse(self.value, self.path)
+            return parse(self.value, self.path) if (number := number_in(self.value, self.path)) is None else number
         if type(self.value) not in (int, float):
             raise self._mismatch("a number, or a formula in quotes")
         return self.number()
 
     def number(self) -> float:
+        if isinstance(self.value, str) and (number := number_in(self.value, self.path)) is not None:
+            return number
         if type(self.value) not in (int, float):
             raise self._mismatch("a number")
         if abs(self.value) > 1e308 or math.isnan(self.value):

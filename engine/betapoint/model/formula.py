@@ -78,10 +78,28 @@ def parse_relation(text: str, entry: str = "") -> tuple[Formula, str, Formula]:
     return left, relation, right
 
 
-class _Token(NamedTuple):
+class Token(NamedTuple):
     kind: str
     text: str
     position: int
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.position, self.position + len(self.text)
+
+
+def tokens(text: str) -> list[Token]:
+    """Of any text, be it a formula or not. The last is of the kind "end"."""
+    found = [Token(match.lastgroup or "", match.group(), match.start()) for match in _TOKEN.finditer(text)]
+    return [*found, Token("end", "", len(text))]
+
+
+class FormulaError(InputError):
+    span = (0, 0)  # of the mistake in the text
+
+    def at(self, token: Token) -> "FormulaError":
+        self.span = token.span
+        return self
 
 
 class _Parser:
@@ -89,11 +107,10 @@ class _Parser:
 
     def __init__(self, text: str, entry: str) -> None:
         if len(text) > MAX_LENGTH:
-            raise InputError(entry, f"the formula is longer than {MAX_LENGTH:,} characters")
+            raise FormulaError(entry, f"the formula is longer than {MAX_LENGTH:,} characters")
         self._text = text
         self._entry = entry
-        found = [_Token(match.lastgroup or "", match.group(), match.start()) for match in _TOKEN.finditer(text)]
-        self._tokens = iter([*found, _Token("end", "", len(text))])
+        self._tokens = iter(tokens(text))
         self._next = next(self._tokens)
         self._program: list[Instruction] = []
         self._nesting = 0
@@ -117,10 +134,10 @@ class _Parser:
             return self._error(f"expected {what} at the end")
         return self._error(f"expected {what} but found '{shorten(token.text)}' at character {token.position + 1}")
 
-    def _error(self, cause: str) -> InputError:
-        return InputError(self._entry, f'{cause} in "{shorten(self._text)}"')
+    def _error(self, cause: str, token: Token | None = None) -> InputError:
+        return FormulaError(self._entry, f'{cause} in "{shorten(self._text)}"').at(token or self._next)
 
-    def _advance(self) -> _Token:
+    def _advance(self) -> Token:
         token, self._next = self._next, next(self._tokens)
         return token
 
@@ -161,13 +178,13 @@ class _Parser:
                 raise self._error(f"the number {shorten(text)} is too large")
             self._program.append(float(text))
         elif self._next.text.isidentifier():
-            name = self._advance().text
+            name = (token := self._advance()).text
             if not self.accept("("):
                 self._program.append(Name(name))
             elif name in RESPONSES:
                 self._response(name)
             else:
-                self._call(name)
+                self._call(token)
         else:
             raise self.expected("a number, a name or '('")
 
@@ -177,11 +194,11 @@ class _Parser:
         self._program.append(Response(kind, int(self._advance().text)))
         self._close()
 
-    def _call(self, name: str) -> None:
-        if name == "ln":
-            raise self._error("unknown function 'ln'; the natural logarithm is 'log'")
+    def _call(self, token: Token) -> None:
+        if (name := token.text) == "ln":
+            raise self._error("unknown function 'ln'; the natural logarithm is 'log'", token)
         if name not in FUNCTIONS:
-            raise unknown(self._entry, "function", name, [*FUNCTIONS, *RESPONSES])
+            raise FormulaError(self._entry, unknown("", "function", name, [*FUNCTIONS, *RESPONSES]).cause).at(token)
         count = 1
         self._sum()
         while self.accept(","):
@@ -190,7 +207,7 @@ class _Parser:
         self._close()
         takes_several = len(FUNCTIONS[name].partials) == 2
         if takes_several != (count > 1):
-            raise self._error(f"{name} takes {'two or more arguments' if takes_several else 'one argument'}")
+            raise self._error(f"{name} takes {'two or more arguments' if takes_several else 'one argument'}", token)
         self._program += [Apply(name)] * max(count - 1, 1)
 
     def _close(self) -> None:

@@ -48,18 +48,18 @@ def project_of(root: Entry) -> Project:
     root.table("format", "title", "description", "units", *_SECTIONS)
     _check_names(root)
     truss = read_truss(root["truss"]) if root["truss"] else None
-    random = {name: _random_variable(entry) for name, entry in root["random"].named()}
+    random = {name: read_random_variable(entry) for name, entry in root["random"].named()}
     catalogues = {name: read_catalogue(entry, {}) for name, entry in root["catalogues"].named()}
     return Project(
         title=root["title"].text(""),
         description=root["description"].text(""),
         units=root["units"].text(""),
         constants={name: entry.quantity() for name, entry in root["constants"].named()},
-        design={name: _design_variable(entry, catalogues) for name, entry in root["design"].named()},
+        design={name: read_design_variable(entry, catalogues) for name, entry in root["design"].named()},
         random=random,
         correlations=_correlations(root["correlation"], random),
         derived={name: entry.quantity() for name, entry in root["derived"].named()},
-        objective=_objective(root["objective"]) if root["objective"] else None,
+        objective=read_objective(root["objective"]) if root["objective"] else None,
         limit_states={name: read_limit_state(entry, truss) for name, entry in root["limit_states"].named()},
         constraints={name: read_constraint(entry, truss) for name, entry in root["constraints"].named()},
         truss=truss,
@@ -72,7 +72,7 @@ def check_format(root: Entry) -> None:
     if not version:
         raise version.error(f"is missing; a project file begins with format = {FORMAT}")
     if version.integer() != FORMAT:
-        advice = "; update Betapoint to open it" if version.value > FORMAT else ""
+        advice = "; update Betapoint to open it" if version.integer() > FORMAT else ""
         raise version.error(f"the file has format {version.value} and this version reads format {FORMAT}{advice}")
     for section, feature in _UNSUPPORTED.items():
         if root[section]:
@@ -89,7 +89,7 @@ def _check_names(root: Entry) -> None:
                 raise entry.error(f"the name '{name}' is already defined in [{sections[name]}]")
 
 
-def _design_variable(entry: Entry, catalogues: dict[str, tuple[Size, ...]]) -> DesignVariable:
+def read_design_variable(entry: Entry, catalogues: dict[str, tuple[Size, ...]]) -> DesignVariable:
     entry.table("start", "bounds", "fixed", "catalogue")
     start, fixed, bounds = entry["start"].quantity(), entry["fixed"].flag(), None
     if entry["bounds"] or not fixed:
@@ -98,10 +98,10 @@ def _design_variable(entry: Entry, catalogues: dict[str, tuple[Size, ...]]) -> D
     return DesignVariable(start, bounds, fixed, read_catalogue(entry["catalogue"], catalogues))
 
 
-def _random_variable(entry: Entry) -> RandomVariable:
+def read_random_variable(entry: Entry) -> RandomVariable:
     quantities = ("mean", "std", "cov", "lower", "upper", "gamma", "eta")
     entry.table("distribution", "deterministic", *quantities)
-    distribution = entry["distribution"].choice("distribution", DISTRIBUTIONS)
+    distribution = entry["distribution"].word("distribution", DISTRIBUTIONS)
     mean, std, cov, lower, upper = (bool(entry[key]) for key in quantities[:5])
     if distribution == "uniform" and (lower or upper):
         if not (lower and upper) or mean or std or cov:
@@ -132,10 +132,10 @@ def _correlations(section: Entry, random: dict[str, RandomVariable]) -> tuple[Co
     return tuple(pairs.values())
 
 
-def _objective(entry: Entry) -> Objective:
+def read_objective(entry: Entry) -> Objective:
     optional = ("failure_cost", "budget", "system_pf")
     entry.table("cost", "goal", *optional)
-    goal = entry["goal"].choice("goal", GOALS) if entry["goal"] else "min_cost"
+    goal = entry["goal"].word("goal", GOALS) if entry["goal"] else "min_cost"
     if goal == "max_reliability" and not entry["budget"]:
         raise entry.error("the goal max_reliability needs a budget")
     return Objective(entry["cost"].quantity(), goal, **{key: entry[key].optional_quantity() for key in optional})

@@ -51,7 +51,7 @@ def _criterion(entry: Entry, truss: Truss | None, *other_keys: str) -> Criterion
     truss = _needed(entry[kind], truss)
     if kind == "node":
         node = entry["node"].reference("node", truss.nodes)
-        direction = entry["direction"].choice("direction", tuple(truss.axes))
+        direction = entry["direction"].word("direction", tuple(truss.axes))
         return DisplacementLimit(node, direction, entry["limit"].quantity())
     return _stress_limit(entry, truss)
 

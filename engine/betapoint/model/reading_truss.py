@@ -12,7 +12,7 @@ Nodes = Mapping[int, tuple[Quantity, ...]]
 def read_truss(section: Entry) -> Truss:
     section.table("nodes", "members", "supports", "masses", "groups", "load_cases", "combinations")
     nodes, axes = _nodes(section["nodes"])
-    groups = {name: _group(entry) for name, entry in section["groups"].named()}
+    groups = {name: read_group(entry) for name, entry in section["groups"].named()}
     load_cases = {name: _load_case(entry, nodes, axes) for name, entry in section["load_cases"].named()}
     combinations = {name: _combination(entry, load_cases) for name, entry in section["combinations"].named()}
     masses = [row.columns("node", "mass") for row in section["masses"].rows()]
@@ -64,14 +64,14 @@ def _supports(entry: Entry, nodes: Nodes, axes: str) -> dict[int, str]:
     supports: dict[int, str] = {}
     for row in entry.rows():
         node, directions = row.columns("node", "directions")
-        number, held = node.reference("node", nodes), directions.text()
+        number, held = node.reference("node", nodes), directions.text().strip().lower()
         if not held or not set(held) <= set(axes):
             raise row.error(f"the directions held at node {number} must be letters of '{axes}', not '{held}'")
         supports[number] = "".join(axis for axis in axes if axis in held + supports.get(number, ""))
     return supports
 
 
-def _group(entry: Entry) -> Group:
+def read_group(entry: Entry) -> Group:
     entry.table("area", "modulus", "density", "inertia")
     return Group(
         entry["area"].quantity(),

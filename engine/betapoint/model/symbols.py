@@ -12,12 +12,16 @@ from betapoint.model.graph import Graph, Level, Tape
 from betapoint.model.operations import OPERATIONS
 from betapoint.model.project import Project, Truss
 
-_TOTALS = ("volume", "mass")
+TOTALS = ("volume", "mass")
 _ALLOWED = {
     Level.CONSTANT: "constants",
     Level.DESIGN: "constants and design variables",
     Level.RANDOM: "constants, design variables and random variables",
 }
+
+
+def not_allowed(entry: str, text: str, allowed: Level) -> InputError:
+    return InputError(entry, f"cannot use '{text}': only {_ALLOWED[allowed]} are allowed here")
 
 
 class Symbols:
@@ -76,7 +80,7 @@ class Symbols:
         else:
             node, text = self._name(operand.name, entry), operand.name
         if self.graph.nodes[node].level > allowed:
-            raise InputError(entry, f"cannot use '{text}': only {_ALLOWED[allowed]} are allowed here")
+            raise not_allowed(entry, text, allowed)
         return node
 
     def _name(self, name: str, entry: str) -> int:
@@ -84,10 +88,10 @@ class Symbols:
             return self._nodes[name]
         if name == "pi":
             return self.graph.constant(math.pi)
-        if name in _TOTALS:
+        if name in TOTALS:
             return self._response(Response(name), entry)
         project = self._project
-        built_in = ("pi", *_TOTALS) if project.truss else ("pi",)
+        built_in = ("pi", *TOTALS) if project.truss else ("pi",)
         raise unknown(entry, "name", name, [*project.constants, *self.inputs, *project.derived, *built_in])
 
     def _response(self, response: Response, entry: str) -> int:

@@ -1,0 +1,104 @@
+"""A value as the text of a cell, and typed or pasted text as a value."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from betapoint.editing.writing import inline
+from betapoint.model.entries import FLAGS, Entry, whole_number
+from betapoint.model.errors import InputError, shorten
+from betapoint.model.numbers import number_in, typed_number
+from betapoint.model.reading import parse_toml
+
+NAME = ""  # the key of a row's own name, which no key of the file is
+_FLAGS = FLAGS | {"1": True, "x": True, "0": False}
+
+
+class Kind(Enum):
+    TEXT = auto()
+    ID = auto()
+    QUANTITY = auto()
+    RELATION = auto()
+    FLAG = auto()
+    WORD = auto()  # one of our own
+    NAMES = auto()
+    SIZES = auto()
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    title: str
+    kind: Kind
+    tip: str
+    options: Sequence[str] | str = ()  # to choose from; or the kind of thing, among `places.KINDS`, that it names
+    excludes: tuple[str, ...] = ()  # keys that go when this is given
+
+    def text(self, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return value or ""
+        if (
+            self.kind == Kind.NAMES
+            and isinstance(value, list)
+            and all(re.fullmatch(r"[^,;\[]+", str(it)) for it in value)
+        ):
+            return ", ".join(map(str, value))
+        return inline(value)
+
+    def value(self, text: str, decimal: str = "") -> Any:
+        """None for an empty cell. A mistaken formula is kept, to be marked; only what cannot be stored is bad input."""
+        if not (text := text.strip()):
+            return None
+        if self.kind in (Kind.NAMES, Kind.SIZES) and text[0] in "[{":
+            return parse_toml(f"it = {text}").value["it"]
+        match self.kind:
+            case Kind.QUANTITY:
+                number = number_in(text, self.title, decimal)
+                return text.removeprefix("=").replace("−", "-") if number is None else plain(number)
+            case Kind.ID:
+                if (whole := whole_number(number_in(text, self.title, decimal))) is None or whole < 0:
+                    raise InputError(self.title, f"expected a whole number, found '{shorten(text)}'")
+                return whole
+            case Kind.FLAG:
+                if text.casefold() not in _FLAGS:
+                    raise InputError(self.title, f"expected yes or no, found '{shorten(text)}'")
+                return _FLAGS[text.casefold()] or None
+            case Kind.WORD:
+                with suppress(InputError):
+                    return Entry(text).word(self.title, self.options)
+            case Kind.NAMES:
+                return [name.strip() for name in re.split("[,;]", text) if name.strip()]
+            case Kind.SIZES if re.match(r"[-+.]?\d", text):
+                return [plain(typed_number(part, self.title)) for part in re.split(r";\s*|,?\s+", text) if part]
+        return text
+
+
+def plain(number: float) -> float:
+    """As the file will give it back: a whole number is written without a point."""
+    return int(number) if float(number).is_integer() and abs(number) < 1e5 else float(number)
+
+
+def block_of(text: str) -> list[list[str]]:
+    """The cells of a text from the clipboard. Spreadsheets part them by tabs; a comma may belong to a formula."""
+    delimiter = ";" if "\t" not in text and "\n" in text.strip() and ";" in text else "\t"
+    try:
+        rows = list(csv.reader(io.StringIO(text.replace("\0", ""), newline=""), delimiter=delimiter))
+    except csv.Error as error:
+        raise InputError("the clipboard", f"holds no table: {error}") from None
+    return [row for row in rows if any(cell.strip() for cell in row)]
+
+
+def block_text(rows: Iterable[Iterable[str]]) -> str:
+    csv.writer(buffer := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(rows)
+    return buffer.getvalue()
+
+
+def following(text: str, steps: int) -> str:
+    """In a series of names or ids: a3 comes two steps after a1."""
+    stem = text.rstrip("0123456789")
+    return f"{stem}{int(text[len(stem) :][:18] or 1) + steps}"

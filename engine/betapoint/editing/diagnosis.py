@@ -1,0 +1,117 @@
+"""All that is wrong with a project, each with its place. The reader alone would stop at the first."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from betapoint.arrays import Floats
+from betapoint.editing import places
+from betapoint.editing.naming import Vocabulary
+from betapoint.editing.sketch import sketch
+from betapoint.editing.writing import Address, Data
+from betapoint.model.entries import Entry
+from betapoint.model.errors import InputError, unknown
+from betapoint.model.reading import project_of, read_design_variable, read_objective, read_random_variable
+from betapoint.model.reading_truss import read_group
+from betapoint.opt.step import check_optimisable
+from betapoint.problem import analysis
+from betapoint.problem.problem import Problem
+
+MOST = 200
+
+
+@dataclass(frozen=True)
+class Mistake:
+    address: Address
+    cause: str
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    mistakes: tuple[Mistake, ...] = ()
+    obstacle: Mistake | None = None  # why a valid project cannot be optimised
+    motion: Floats | None = None  # of a mechanism, by the nodes of the sketch
+
+
+def diagnose(data: Data) -> Diagnosis:
+    """Without mistakes, the project is certain to open."""
+    found: dict[Address, str] = {}
+    for mistake in islice(_evident(data), 2 * MOST):
+        found.setdefault(mistake.address, mistake.cause)
+    if not found:
+        try:
+            analysis.check(problem := Problem(project_of(Entry(data))))
+        except InputError as error:
+            found[place_of(data, error.entry)] = error.cause
+        else:
+            return Diagnosis(obstacle=next(_tried(data, lambda: check_optimisable(problem)), None))
+    drawn = sketch(data)
+    whole = len(drawn.members) == len(places.list_at(data, places.MEMBERS))  # or what is not drawn may be what holds it
+    return Diagnosis(tuple(Mistake(*it) for it in islice(found.items(), MOST)), None, drawn.motion() if whole else None)
+
+
+def _evident(data: Data) -> Iterator[Mistake]:
+    """Those that do not depend on one another."""
+    vocabulary = Vocabulary(data)
+    for address, text, level in places.formulas(data):
+        if not text.strip():
+            yield Mistake(address, "is missing")
+        elif error := vocabulary.mistake(text, level, relation=address[0] == "constraints" and len(address) == 2):
+            yield Mistake(address, error.cause)
+    for kind, (home, _) in places.KINDS.items():
+        names = places.names(data, kind)
+        counts = Counter(names)
+        for row, name in enumerate(names):
+            if counts[name] > 1:
+                yield Mistake((*home, row, 0), f"{kind} {name} is defined twice")
+        for address, name in places.references(data, kind):
+            if name == "":
+                yield Mistake(address, "is missing")
+            elif name not in counts and kind in ("node", "member"):
+                yield Mistake(address, f"there is no {kind} {name}")
+            elif name not in counts:
+                yield Mistake(address, unknown("", kind, str(name), names).cause)
+    catalogues = dict.fromkeys(places.names(data, "catalogue"), ())
+    readers: dict[str, Callable[[Entry], object]] = {
+        "design *": lambda entry: read_design_variable(entry, catalogues),
+        "random *": read_random_variable,
+        "truss groups *": read_group,
+        "objective": read_objective,
+    }
+    for pattern, read in readers.items():
+        for address, value in places.matches(data, pattern):
+            try:
+                read(Entry(value, ".".join(map(str, address))))
+            except InputError as error:
+                if not any(isinstance(it, str) and not it.strip() for it in places.list_at(value, ("bounds",))):
+                    yield Mistake(place_of(data, error.entry), error.cause)
+
+
+def _tried(data: Data, check: Callable[[], object]) -> Iterator[Mistake]:
+    try:
+        check()
+    except InputError as error:
+        yield Mistake(place_of(data, error.entry), error.cause)
+
+
+def place_of(data: Data, entry: str) -> Address:
+    """Of an entry as a message names it, such as "random.P.mean" or "truss.members, member 12"."""
+    if entry.startswith("correlation of "):
+        pairs = places.matches(data, "correlation pairs *")
+        named = (place for place, row in pairs if entry == "correlation of {} and {}".format(*row))
+        return next(((*place, 2) for place in named), ("correlation",))
+    address: Address = ()
+    while entry:
+        value = places.get(data, address)
+        keys = [key for key in places.table_at(data, address) if re.match(rf"{re.escape(key)}($|[.,])", entry)]
+        if isinstance(value, list) and (row := re.match(r"(entry|node|member) (\d+)", entry)):
+            ids = [places.id_of(places.get(it, (0,))) for it in value]
+            if row[1] == "entry" or int(row[2]) in ids:
+                return (*address, int(row[2]) - 1 if row[1] == "entry" else ids.index(int(row[2])))
+        if isinstance(value, list):
+            break
+        key = max(keys, key=len) if keys else re.split("[.,]", entry)[0]  # a name may have a point in it
+        address, entry = (*address, key), entry[len(key) + 1 :].lstrip(" ")
+    return address

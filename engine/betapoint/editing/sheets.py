@@ -1,0 +1,200 @@
+"""The tables that a project is edited in."""
+
+from dataclasses import replace
+
+from betapoint.editing import places
+from betapoint.editing.cells import NAME, Field, Kind
+from betapoint.editing.sheet import Record, Sheet
+from betapoint.editing.writing import Address, Data
+from betapoint.model.project import AXES, DISTRIBUTIONS, GOALS
+
+_NAME = Field(NAME, "name", Kind.TEXT, "Renaming it updates all that refers to it.")
+_ID = Field("id", "id", Kind.ID, "Changing it updates all that refers to it.")
+_NODE = Field("node", "node", Kind.ID, "The id of a node.")
+_SIZES = 'Such as 1; 2.5; 4, or [["IPE 80", 7.64]], or { tubes = "CHS", unit = "m" }.'
+_ON_TRUSS = ("node", "direction", "member", "group", "limit", "compression_limit", "buckling")
+
+
+def _quantity(key: str, tip: str, title: str = "", *excludes: str) -> Field:
+    return Field(key, title or key.replace("_", " "), Kind.QUANTITY, tip, excludes=excludes)
+
+
+_OF_ANY_PROJECT = (
+    Sheet(
+        "Project",
+        (),
+        (
+            Field("title", "title", Kind.TEXT, "It heads the window and the report."),
+            Field("units", "units", Kind.TEXT, "Such as kN, m. Only a label: any consistent units will do."),
+        ),
+        single=True,
+    ),
+    Sheet(
+        "Constants",
+        ("constants",),
+        (_NAME, _quantity("value", "Of other constants.")),
+        "constant variable",
+        bare="value",
+    ),
+    Sheet(
+        "Design variables",
+        ("design",),
+        (
+            _NAME,
+            _quantity("start", "Where the optimiser begins."),
+            _quantity("bounds 0", "The least that it may be.", "lower"),
+            _quantity("bounds 1", "The most that it may be.", "upper"),
+            Field("fixed", "fixed", Kind.FLAG, "Held at its start."),
+            Field(
+                "catalogue", "catalogue", Kind.SIZES, f"The sizes it may take, or a catalogue. {_SIZES}", "catalogue"
+            ),
+        ),
+        "design variable",
+    ),
+    Sheet(
+        "Random variables",
+        ("random",),
+        (
+            _NAME,
+            Field("distribution", "distribution", Kind.WORD, "Lognormal suits strengths, Gumbel loads.", DISTRIBUTIONS),
+            _quantity("mean", "It may be a design variable."),
+            _quantity("std", "The standard deviation. It takes the place of cov.", "", "cov"),
+            _quantity("cov", "The coefficient of variation, std / |mean|. It takes the place of std.", "", "std"),
+            _quantity("lower", "Truncates it; or the end of a uniform or beta variable."),
+            _quantity("upper", "Truncates it; or the end of a uniform or beta variable."),
+            Field("deterministic", "held", Kind.FLAG, "Held at its mean."),
+            _quantity("gamma", "The partial factor of a deterministic design; 1 if empty.", "γ"),
+            _quantity("eta", "How many std its characteristic value lies from the mean; 3 if empty.", "η"),
+        ),
+        "random variable",
+        lambda _: {"distribution": "normal"},
+    ),
+    Sheet(
+        "Correlation",
+        ("correlation", "pairs"),
+        (
+            Field("first", "variable", Kind.TEXT, "A random variable.", "random variable"),
+            Field("second", "with", Kind.TEXT, "Another.", "random variable"),
+            _quantity("coefficient", "Pearson's, from −1 to 1. Pairs that are not listed are independent."),
+        ),
+        "pair",
+    ),
+    Sheet(
+        "Derived formulas",
+        ("derived",),
+        (_NAME, _quantity("formula", "Of anything, in any order. This is how variables are linked.")),
+        "formula variable",
+        bare="formula",
+    ),
+    Sheet(
+        "Catalogues", ("catalogues",), (_NAME, Field("sizes", "sizes", Kind.SIZES, _SIZES)), "catalogue", bare="sizes"
+    ),
+)
+_OBJECTIVE = Sheet(
+    "Objective",
+    ("objective",),
+    (
+        _quantity("cost", "What to minimise, at the means. A truss has volume and mass."),
+        Field("goal", "goal", Kind.WORD, "min_cost if empty. max_reliability needs a budget.", GOALS),
+        _quantity("failure_cost", "The total cost is cost + this × the system's Pf."),
+        _quantity("budget", "An upper limit on the total cost."),
+        _quantity("system_pf", "An upper limit on the probability that any limit state fails.", "system Pf"),
+    ),
+    single=True,
+)
+
+
+def sheets(data: Data) -> list[Sheet]:
+    """Their columns follow the project: a plane truss has no z, and a formula problem no members."""
+    return [*_OF_ANY_PROJECT, *_of_truss(data), *_requirements(data), _OBJECTIVE]
+
+
+def forces(data: Data, case: str) -> Sheet:
+    components = [_quantity(f"f{axis}", f"Along {axis}, times the case's multiplier.") for axis in places.axes(data)]
+    zeros = dict.fromkeys((field.key for field in components), 0)
+    return Sheet("Forces", (*places.CASES, case, "forces"), (_NODE, *components), "force", lambda _: zeros)
+
+
+def locate(data: Data, address: Address) -> tuple[Sheet, int | None, int]:
+    """The table, row and column that are nearest to a place in the data."""
+    cases = [forces(data, str(address[2]))] if address[:2] == places.CASES and len(address) > 2 else []
+    tables = sorted(sheets(data) + cases, key=lambda sheet: -len(sheet.home))
+    holding = next(it for it in tables if address[: len(it.home)] == it.home)
+    inner = [it for it in sheets(data) if address and it.home[: len(address)] == address]
+    sheet = inner[0] if inner else holding
+    for row, place in enumerate(sheet.rows(data)):
+        if address[: len(place)] == place:
+            return sheet, row, sheet.column_of(place, address)
+    return sheet, None, 0
+
+
+def _new_member(data: Data) -> Record:
+    members = places.list_at(data, places.MEMBERS)
+    last = places.get(members, (len(members) - 1, 3)) if members else None
+    return {"group": last or next(iter(places.names(data, "group")), "bars")}
+
+
+def _of_truss(data: Data) -> list[Sheet]:
+    axes = places.axes(data)
+    coordinates = [_quantity(axis, "A number, or a formula for a shape that can change.") for axis in axes]
+    held = Field("held", "held along", Kind.WORD, "The directions in which it cannot move.", _holds(axes))
+    ends = (replace(_NODE, key="start", title="from node"), replace(_NODE, key="end", title="to node"))
+    group = Field("group", "group", Kind.TEXT, "It gives the area and the modulus. A new name makes a group.", "group")
+    properties = (
+        _quantity("area", "Of each member's section."),
+        _quantity("modulus", "Young's."),
+        _quantity("density", "Mass per volume; needed for mass and for frequencies."),
+        _quantity("inertia", "The least second moment of area; needed for buckling."),
+    )
+    cases = Field("cases", "load cases", Kind.NAMES, "Those that act together, such as: dead, wind.", "load case")
+    return [
+        Sheet("Nodes", places.NODES, (_ID, *coordinates), "node", lambda _: dict.fromkeys(axes, 0)),
+        Sheet("Members", places.MEMBERS, (_ID, *ends, group), "member", _new_member),
+        Sheet("Groups", places.GROUPS, (_NAME, *properties), "group"),
+        Sheet("Supports", places.SUPPORTS, (_NODE, held), "support", lambda _: {"held": axes}),
+        Sheet("Masses", places.MASSES, (_NODE, _quantity("mass", "Added there, for the frequencies.")), "mass"),
+        Sheet(
+            "Load cases",
+            places.CASES,
+            (_NAME, _quantity("multiplier", "Of all its forces, often a random variable; 1 if empty.")),
+            "load case",
+            lambda _: {"forces": []},
+        ),
+        Sheet("Combinations", places.COMBINATIONS, (_NAME, cases), "combination", bare="cases"),
+    ]
+
+
+def _holds(axes: str) -> list[str]:
+    return ["xyz", "xy", "xz", "yz", *AXES] if len(axes) == 3 else ["xy", *axes]
+
+
+def _requirements(data: Data) -> list[Sheet]:
+    def only(*kept: str) -> tuple[str, ...]:
+        return tuple(key for key in ("g", "relation", *_ON_TRUSS) if key not in kept)
+
+    stress = ("limit", "compression_limit", "buckling")
+    on_truss = (
+        Field("group", "group", Kind.TEXT, "Limits the stress of each of its members.", "group", only(*stress)),
+        Field("member", "member", Kind.ID, "Limits the stress of this member.", excludes=only(*stress)),
+        Field("node", "node", Kind.ID, "Limits the displacement of this node.", excludes=only("direction", "limit")),
+        Field("direction", "along", Kind.WORD, "The direction of that displacement.", list(places.axes(data))),
+        _quantity("limit", "Of the stress or the displacement, on either side.", "", "g", "relation"),
+        _quantity("compression_limit", "A positive limit that holds in compression instead.", "compression"),
+        Field("buckling", "buckling", Kind.FLAG, "Euler's, as a further way to fail. The group needs an inertia."),
+        Field("combination", "combination", Kind.TEXT, "If empty, it holds in each of them.", "combination"),
+    ) * ("truss" in data)
+    g = _quantity("g", "It fails where this is 0 or less, as in: R - S.", "", *only())
+    targets = (
+        _quantity("beta", "The target. Without one, it is only reported.", "β", "pf"),
+        _quantity("pf", "The target as a probability of failure, in place of β.", "Pf", "beta"),
+    )
+    relation = Field(
+        "relation", "relation", Kind.RELATION, "At the means, as in: h <= 4*b.", (), (*only(), "combination")
+    )
+    tabled = any(places.get(entry, ("g",)) is not None for entry in places.table_at(data, ("constraints",)).values())
+    return [
+        Sheet("Limit states", ("limit_states",), (_NAME, *on_truss[:-1], g, *targets, *on_truss[-1:]), "limit state"),
+        Sheet(
+            "Constraints", ("constraints",), (_NAME, relation, *on_truss, *[g] * tabled), "constraint", bare="relation"
+        ),
+    ]

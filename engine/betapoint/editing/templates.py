@@ -1,0 +1,185 @@
+"""New projects from a few dimensions, in kN and m, of steel tubes, and ready to optimise."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import Any
+
+from betapoint.editing.cells import plain
+from betapoint.editing.settings import Setting, settled
+from betapoint.editing.setup import TARGET, set_up
+from betapoint.editing.writing import Data
+from betapoint.model.project import FORMAT
+
+Point = tuple[float, ...]
+Given = Mapping[str, float]
+
+_STEEL = {"area": 0.003, "modulus": "E", "density": 7.85}
+_STRENGTH = Setting("strength", "Mean yield stress, kN/m²", 390e3, "390,000 is typical of S355.")
+_COMMON = (_STRENGTH, TARGET)
+
+
+@dataclass(frozen=True)
+class Template:
+    title: str
+    summary: str
+    settings: Sequence[Setting]
+    make: Callable[[Given], Data]
+
+    def project(self, given: Given) -> Data:
+        return {"format": FORMAT, "title": self.title, **self.make(settled(self.settings, given))}
+
+
+def _formula(given: Given) -> Data:
+    area = float(f"{2 * given['load'] / given['strength']:.2g}")
+    return {
+        "units": "kN, m",
+        "design": {"a": {"start": area, "bounds": [float(f"{area * it:.2g}") for it in (0.1, 10)]}},
+        "random": {
+            "A": {"distribution": "lognormal", "mean": "a", "cov": 0.03},
+            "fy": {"distribution": "lognormal", "mean": plain(given["strength"]), "cov": 0.07},
+            "P": {"distribution": "gumbel", "mean": plain(given["load"]), "cov": 0.2},
+        },
+        "objective": {"cost": "a"},
+        "limit_states": {"yielding": {"g": "A*fy - P", "beta": plain(given["beta"])}},
+    }
+
+
+def _truss(
+    bars: Iterable[tuple[Point, Point, str]],
+    supports: Mapping[Point, str],
+    cases: Mapping[str, Mapping[Point, Point]],
+    given: Given,
+    deflection: float,
+) -> Data:
+    def row(values: Point) -> list[float]:
+        return [plain(float(f"{value:.10g}")) for value in values]
+
+    members = list(bars)
+    points = sorted({point for bar in members for point in bar[:2]}, key=lambda point: point[::-1])
+    ids = {point: id for id, point in enumerate(points, 1)}
+    truss: dict[str, Any] = {
+        "nodes": [[id, *row(point)] for point, id in ids.items()],
+        "members": [[id, ids[start], ids[end], group] for id, (start, end, group) in enumerate(members, 1)],
+        "supports": [[ids[point], held] for point, held in supports.items()],
+        "groups": {group: _STEEL for *_, group in members},
+        "load_cases": {
+            name: {"forces": [[ids[point], *row(force)] for point, force in forces.items()]}
+            for name, forces in cases.items()
+        },
+    }
+    bare = {"format": FORMAT, "units": "kN, m, t", "constants": {"E": 2.1e8}, "truss": truss}
+    return set_up(
+        bare, {"strength": given["strength"], "beta": given["beta"], "deflection": float(f"{deflection:.3g}")}
+    )
+
+
+def _girder(given: Given) -> Data:
+    """Warren's, loaded along its top chord."""
+    count, width = int(given["panels"]), given["span"] / given["panels"]
+    bottom = [(i * width, 0.0) for i in range(count + 1)]
+    top = [((i + 0.5) * width, given["depth"]) for i in range(count)]
+    bars = [(*ends, name) for name, chord in (("bottom", bottom), ("top", top)) for ends in pairwise(chord)]
+    bars += [(bottom[i + j], top[i], "diagonals") for i in range(count) for j in (0, 1)]
+    loads = dict.fromkeys(top, (0.0, -given["load"] * width))
+    return _truss(bars, {bottom[0]: "xy", bottom[-1]: "y"}, {"deck": loads}, given, given["span"] / 200)
+
+
+def _tower(given: Given) -> Data:
+    """Four legs, with crosses on every face and a diagonal across every level."""
+    count = int(given["levels"])
+
+    def ring(share: float) -> list[Point]:
+        half = (given["base"] + share * (given["top"] - given["base"])) / 2
+        return [(x * half, y * half, share * given["height"]) for x, y in ((-1, -1), (1, -1), (1, 1), (-1, 1))]
+
+    rings, bars = [ring(level / count) for level in range(count + 1)], []
+    for level, (below, above) in enumerate(pairwise(rings)):
+        part = "lower" if 2 * level < count else "upper"
+        for i in range(4):
+            bars += [(below[i], above[i], f"{part}_legs"), (above[i], above[i - 1], "rings")]
+            bars += [(below[i], above[i - 1], f"{part}_braces"), (below[i - 1], above[i], f"{part}_braces")]
+        bars.append((above[0], above[2], "rings"))
+    cases = {
+        "weight": dict.fromkeys(rings[-1], (0.0, 0.0, -given["weight"] / 4)),
+        "wind": {point: (given["wind"] / (4 * count), 0.0, 0.0) for each in rings[1:] for point in each},
+    }
+    return _truss(bars, dict.fromkeys(rings[0], "xyz"), cases, given, given["height"] / 150)
+
+
+def _grid(given: Given) -> Data:
+    """Square on square, offset, and resting on its edges."""
+    across, along, bay = int(given["bays_x"]), int(given["bays_y"]), given["bay"]
+    top = {(i, j): (i * bay, j * bay, given["depth"]) for i, j in product(range(across + 1), range(along + 1))}
+    bottom = {(i, j): ((i + 0.5) * bay, (j + 0.5) * bay, 0.0) for i, j in product(range(across), range(along))}
+    bars = [
+        (point, layer[other], name)
+        for name, layer in (("top", top), ("bottom", bottom))
+        for (i, j), point in layer.items()
+        for other in ((i + 1, j), (i, j + 1))
+        if other in layer
+    ]
+    bars += [
+        (point, top[i + m, j + n], "web") for (i, j), point in bottom.items() for m, n in product((0, 1), repeat=2)
+    ]
+    edges = {(i, j): (i in (0, across)) + (j in (0, along)) for i, j in top}
+    supports = {top[at]: "z" for at, count in edges.items() if count} | {top[0, 0]: "xyz", top[across, 0]: "yz"}
+    loads = {point: (0.0, 0.0, -given["load"] * bay**2 / 2 ** edges[at]) for at, point in top.items()}
+    return _truss(bars, supports, {"roof": loads}, given, min(across, along) * bay / 200)
+
+
+def _empty(*point: float) -> Callable[[Given], Data]:
+    return lambda _: {"truss": {"nodes": [[1, *point]]}}
+
+
+TEMPLATES = {
+    "formula": Template(
+        "Formula problem",
+        "A tie rod, g = A·fy − P, to change into a problem of your own.",
+        (Setting("load", "Mean load, kN", 150.0, "Gumbel, with a cov of 0.2."), *_COMMON),
+        _formula,
+    ),
+    "girder": Template(
+        "Plane girder",
+        "A simply supported Warren girder, which may sag by 1/200 of its span.",
+        (
+            Setting("span", "Span, m", 24.0, "Between the supports."),
+            Setting("depth", "Depth, m", 2.0, "Between the chords."),
+            Setting("panels", "Panels", 6, "Along the bottom chord.", 500),
+            Setting("load", "Mean load, kN/m", 20.0, "On the top chord."),
+            *_COMMON,
+        ),
+        _girder,
+    ),
+    "tower": Template(
+        "Tower or jacket",
+        "Four legs with crossed braces, which may sway by 1/150 of their height.",
+        (
+            Setting("height", "Height, m", 30.0, "From the supports to the top."),
+            Setting("base", "Width at the base, m", 6.0, "Between the legs."),
+            Setting("top", "Width at the top, m", 3.0, "Between the legs."),
+            Setting("levels", "Levels", 4, "Bays of bracing.", 200),
+            Setting("weight", "Mean weight on top, kN", 400.0, "Shared by the four legs."),
+            Setting("wind", "Mean wind or waves, kN", 150.0, "In all, along x, shared by the levels."),
+            *_COMMON,
+        ),
+        _tower,
+    ),
+    "grid": Template(
+        "Space grid",
+        "A double-layer roof on its four edges, which may sag by 1/200 of its span.",
+        (
+            Setting("bays_x", "Bays along x", 4, "Of the top layer.", 60),
+            Setting("bays_y", "Bays along y", 4, "Of the top layer.", 60),
+            Setting("bay", "Bay, m", 3.0, "The side of one square."),
+            Setting("depth", "Depth, m", 1.5, "Between the layers."),
+            Setting("load", "Mean load, kN/m²", 2.0, "On the top layer."),
+            *_COMMON,
+        ),
+        _grid,
+    ),
+    "plane": Template("Empty plane truss", "One node, to build on by typing, pasting and drawing.", (), _empty(0, 0)),
+    "space": Template(
+        "Empty space truss", "One node, to build on by typing, pasting and drawing.", (), _empty(0, 0, 0)
+    ),
+}
