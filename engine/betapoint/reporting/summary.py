@@ -1,0 +1,165 @@
+"""The first page: what the design is, whether it passes, and every reason not to rely on it."""
+
+import hashlib
+from collections.abc import Iterator, Sequence
+
+from betapoint.model.errors import listed
+from betapoint.opt.state import Status
+from betapoint.problem.edits import Edits
+from betapoint.problem.results import Basis
+from betapoint.reporting.checking import result_drawing
+from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, rounded
+from betapoint.reporting.dossier import Dossier
+from betapoint.reporting.readings import cost_name, exact_only
+from betapoint.wording import counted, number, reading
+
+
+def standing(dossier: Dossier) -> Paragraph:
+    """It is good only for a converged run against which there is nothing to say."""
+    request, state, assessment = dossier.request, dossier.state, dossier.assessment
+    if request.what_if:
+        words = ["What-if, not optimised"]
+    elif not (state and dossier.optimised):
+        words = ["Not optimised" if dossier.problem.design.free.any() else "Analysis"]
+    else:
+        unfinished = {Status.RUNNING: "Not converged", Status.STOPPED: "Stopped, not converged"}
+        words = [(unfinished | {Status.STALLED: "Stalled, not converged"}).get(state.status, state.status.capitalize())]
+    words += ["search failed"] * bool(assessment.failed)
+    words += ["requirements not met"] * bool(_missed(dossier))
+    words += ["FORM not confirmed"] * bool(dossier.doubted or _contradicted(dossier))
+    words += ["requirements removed"] * bool(dossier.controls.edits.removed)
+    words += ["model edited since"] * request.stale
+    tone = "bad" if any(_warnings(dossier)) else "good" if _converged(dossier) else "plain"
+    return Paragraph("; ".join(words), tone)
+
+
+def blocks(dossier: Dossier) -> Iterator[Block]:
+    warnings, state, assessment = list(_warnings(dossier)), dossier.state, dossier.assessment
+    yield from (Paragraph(text, "bad") for text in warnings)
+    if state and _converged(dossier):
+        text = f"The run converged after {counted(state.number, 'iteration')}: {state.message}."
+        yield Paragraph(text, "plain" if warnings else "good")
+    elif not (dossier.optimised or dossier.request.what_if) and dossier.problem.design.free.any():
+        yield Paragraph("This is the starting design. It has been analysed, but not optimised.")
+    if dossier.controls.edits != Edits():
+        yield Paragraph(
+            "The problem was changed during the run, and differs from the file. This report shows it as changed."
+        )
+    if assessment.limit_states and not len(dossier.problem.randomness.axes):
+        yield Paragraph(
+            "Nothing in this model scatters, so a limit state is either safe or failed, and has no true index."
+        )
+    elif assessment.limit_states:
+        yield Paragraph(_assurance(dossier))
+    yield Table("Summary", ("entry", "value"), list(_facts(dossier)), headed=False)
+    yield from result_drawing(dossier)
+
+
+def _converged(dossier: Dossier) -> bool:
+    return bool(dossier.state and dossier.state.status == Status.CONVERGED and not dossier.request.what_if)
+
+
+def _missed(dossier: Dossier) -> list[str]:
+    """Of those that have a value."""
+    assessment = dossier.assessment
+    unknown = {it.name for it in (assessment.totals.limits if assessment.totals else ()) if it.margin != it.margin}
+    return [name for name in assessment.unmet if name not in {*assessment.failed, *unknown}]
+
+
+def _contradicted(dossier: Dossier) -> list[str]:
+    """Those that reach their targets here, and do not by the other method."""
+    if not (analysis := dossier.request.analysis):
+        return []
+    pairs = zip(dossier.assessment.limit_states, analysis.findings, strict=True)
+    return [own.name for own, other in pairs if own.met and other.result.beta is not None and not other.result.met]
+
+
+def _warnings(dossier: Dossier) -> Iterator[str]:
+    request, state, assessment = dossier.request, dossier.state, dossier.assessment
+    if request.stale:
+        yield "The model has been edited since these results were computed. This report is of the model as it was before the edits."
+    if state and request.what_if:
+        yield f"This is a what-if: iteration {state.number} with changes made by hand. It has been checked, but not optimised."
+    elif state and dossier.optimised and state.status == Status.RUNNING:
+        yield f"The run had not converged at iteration {state.number}. This design is not shown to be optimal."
+    elif state and dossier.optimised and state.status != Status.CONVERGED:
+        yield f"The run ended as {state.status} at iteration {state.number}: {state.message}."
+    if failed := assessment.failed:
+        yield f"There is no index for {listed(failed)}: the search failed, so the design is not shown to be safe."
+    if missed := _missed(dossier):
+        yield f"The design does not meet {counted(len(missed), 'requirement')}: {listed(missed)}."
+    if dossier.doubted:
+        yield f"Verify does not confirm FORM's index of {listed(dossier.doubted)}. Read its verdicts before you use it."
+    if contradicted := _contradicted(dossier):
+        yield f"By a second method, the design falls short of the target of {listed(contradicted)}."
+    if removed := sorted(dossier.controls.edits.removed):
+        yield f"Removed by hand, and not checked: {listed(removed)}."
+    if inexact := [it.name for it in assessment.results if it.basis != Basis.EXACT]:
+        yield f"Only estimated, not searched exactly: {listed(inexact)}."
+    space, design = dossier.problem.design, assessment.design.tolist()
+    if outside := [
+        name
+        for i, name in enumerate(space.names)
+        if not space.lower[i] <= design[i] <= space.upper[i] and space.free[i]
+    ]:
+        yield f"Outside the bounds: {listed(outside)}."
+    unlisted = [
+        name
+        for i, name in enumerate(space.names)
+        if space.discrete[i] and space.catalogues[i].name_of(design[i]) is None
+    ]
+    if unlisted:
+        yield f"Not a size from the catalogue: {listed(unlisted)}."
+
+
+def _assurance(dossier: Dossier) -> str:
+    results = dossier.assessment.limit_states
+    order = (
+        "first-order (FORM), or second-order where marked"
+        if any(it.second_order for it in results)
+        else "first-order (FORM)"
+    )
+    if not dossier.verdicts:
+        return f"The indices are {order}. Verify has not been run to test them by a wider search and by sampling."
+    tested, confirmed = len(dossier.verdicts), len(dossier.verdicts) - len(dossier.doubted)
+    return f"The indices are {order}. Verify has tested {tested:,} of {counted(len(results), 'limit state')}, and confirms {confirmed:,}."
+
+
+def _facts(dossier: Dossier) -> Iterator[Sequence[Cell]]:
+    request, assessment, project = dossier.request, dossier.assessment, dossier.problem.project
+    if assessment.cost is not None:
+        yield cost_name(dossier), rounded(assessment.cost, 7)
+    if dossier.optimised and (first := request.line[0].state.assessment.cost) is not None:
+        yield f"{cost_name(dossier)} at the start", rounded(first, 7)
+    if (totals := assessment.totals) and dossier.problem.economy and dossier.problem.economy.counts_failure:
+        for name, amount in (("expected cost of failure", totals.failure_cost), ("total cost", totals.total_cost)):
+            yield name, "unknown" if amount is None else exact_only(amount, number(amount, 7), totals.basis)
+    if lowest := assessment.lowest:
+        target = "" if lowest.target is None else f", target {number(lowest.target, 4)}"
+        shown = reading(lowest, "≈") + " by SORM" * lowest.second_order
+        yield "lowest β", Reading(lowest.beta if lowest.basis == Basis.EXACT and not lowest.beyond else None, shown)
+        yield (
+            "it is that of",
+            lowest.name + target + ", which Verify does not confirm" * (lowest.name in dossier.doubted),
+        )
+    if totals and totals.pf is not None and dossier.problem.systemic:
+        yield "Pf of the series system", exact_only(totals.pf, f"{totals.pf:.2e}", totals.basis)
+    aimed = [it for it in assessment.limit_states if it.target is not None]
+    plain = assessment.constraints + (totals.limits if totals else ())
+    for name, results in (("targets reached", aimed), ("constraints met", plain)):
+        if results:
+            yield name, f"{sum(it.met for it in results):,} of {len(results):,}"
+    if project.units:
+        yield "units", project.units
+    yield "project file", request.source.name
+    if values := request.source.start.values:
+        yield "set in place of the file's", ", ".join(f"{name} = {number(it, 12)}" for name, it in values.items())
+    yield "SHA-256 of its text", hashlib.sha256(request.source.text.encode()).hexdigest()
+    if dossier.optimised:
+        node = request.line[-1]
+        yield (
+            "iteration",
+            f"{node.state.number}, with id {node.id} on the branch {request.branch}"
+            if request.branch
+            else node.state.number,
+        )
