@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from betapoint.methods.findings import METHODS, SAMPLING, Analysis, Finding
+from betapoint.methods.verify import Verdict
 from betapoint.problem.geometry import loaded, shape
 from betapoint.problem.results import POLE, Reliability
 from betapoint.rel.systems import System
@@ -49,9 +50,8 @@ def design(dossier: Dossier) -> Iterator[Block]:
         place="appendix",
     )
     if state and state.selection and not (problem.economy and problem.economy.most_reliable):
-        yield Paragraph(
-            f"The search of the catalogues began from a continuous design that costs {number(state.selection.bound, 7)}."
-        )
+        bound = number(state.selection.bound, 7)
+        yield Paragraph(f"The search of the catalogues began from a continuous design that costs {bound}.")
     if not rows:
         yield Paragraph("The model has no design variables.")
     if problem.structure:
@@ -87,7 +87,7 @@ def final_check(dossier: Dossier) -> Iterator[Block]:
                 rounded(it.target, 4),
                 chance(it),
                 it.side,
-                outcome(it),
+                _outcome(dossier, it),
                 _trust(dossier, it),
                 _remark(dossier, it),
             )
@@ -128,12 +128,12 @@ def verdicts(dossier: Dossier) -> Iterator[Block]:
         return
     others = len(results) - len(found)
     yield Paragraph(
-        "Verify tests FORM's index by a wider search for design points, by the second-order method (SORM) and by sampling."
+        "Verify tests FORM's index by a wider search for design points, by second order (SORM) and by sampling."
         + f" It has left out {counted(others, 'limit state')}, as less critical." * bool(others)
     )
     yield Table(
         "Verify's indices",
-        ("limit state", "target", "FORM", "nearest point", "SORM", "sampled", "samples", "FORM is"),
+        ("limit state", "target", "FORM", "nearest point", "SORM", "sampled", "cov of Pf", "samples", "FORM is"),
         [
             (
                 it.name,
@@ -145,20 +145,32 @@ def verdicts(dossier: Dossier) -> Iterator[Block]:
                 ),
                 index(it.search.result),
                 None if it.search.result.beyond else fixed(it.sorm_beta, 3),
-                Reading(it.estimate.beta, _sampled(Finding(it.search.result, estimate=it.estimate))[0]),
+                sampled_index(it),
+                rounded(it.estimate.cov, 2),
                 it.estimate.samples,
                 "confirmed" if it.trusted else Alarm("NOT CONFIRMED"),
             )
             for it in found
         ],
-        "A sampled index is an estimate; ± spans its 95 % interval, which the verdict gives too.",
+        "A sampled index is an estimate; ± spans its 95 % interval.",
     )
     yield Table("Verdicts", ("limit state", "verdict"), [(it.name, it.text.replace("+-", "±")) for it in found])
 
 
+def sampled_index(verdict: Verdict) -> Reading:
+    return Reading(verdict.estimate.beta, _sampled(Finding(verdict.search.result, estimate=verdict.estimate))[0])
+
+
+def _outcome(dossier: Dossier, result: Reliability) -> Cell:
+    doubted = result.met and result.target is not None and result.name in dossier.doubted
+    return "met by FORM" if doubted else outcome(result)
+
+
 def _trust(dossier: Dossier, result: Reliability) -> Cell:
     verdict = dossier.verdicts.get(result.name)
-    return None if verdict is None else "confirmed" if verdict.trusted else Alarm("NOT CONFIRMED")
+    if verdict is None or verdict.trusted:
+        return verdict and "confirmed"
+    return Alarm(f"NOT CONFIRMED: {sampled_index(verdict).text}")
 
 
 def _remark(dossier: Dossier, result: Reliability) -> str:
@@ -183,7 +195,7 @@ def _system(system: System) -> Table:
         ("Ditlevsen's bounds", None, *map(cell, system.ditlevsen)),
         ("Cornell's bounds", None, *map(cell, system.cornell)),
     ]
-    note = f"The probability that any limit state fails, to first order, from {counted(len(system.modes), 'mode')} of failure."
+    note = f"The probability that any limit state fails: first-order, from {counted(len(system.modes), 'mode')}."
     return Table("Series system", ("by", "Pf", "lower", "upper"), rows, note)
 
 

@@ -1,21 +1,25 @@
 """The iterations that led to the design, and what the engineer did between them."""
 
+import json
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
 
 from betapoint.arrays import Floats, Mask
+from betapoint.opt.intervention import Intervention
+from betapoint.problem.geometry import influences
 from betapoint.problem.results import Assessment, Basis, Reliability, Slack
-from betapoint.reporting.content import Block, Cell, Paragraph, Plot, Table, rounded
+from betapoint.reporting.content import Block, Cell, Paragraph, Plot, Table, rounded, stated
 from betapoint.reporting.dossier import Dossier
 from betapoint.reporting.readings import cost_name, exact_only, index
+from betapoint.runs.script import table_of
 from betapoint.runs.summary import in_words
 from betapoint.wording import number
 
 _MOST_CURVES, _MOST_LEVELS = 8, 3
 _ALIKE = 30  # variables share an axis in their own units if their values are within this factor
-_INEXACT = "A dashed line leads to or from an estimate, and a gap means no value."
+_INEXACT = "A dashed line leads to or from a value that is not exact, and a gap means no value."
 
 
 def blocks(dossier: Dossier) -> Iterator[Block]:
@@ -26,7 +30,7 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     done = [(node.state.number - 1, node.intervention) for node in line if node.intervention]
     marks = [(iteration, _letter(count)) for count, (iteration, _) in enumerate(done)]
     yield Paragraph(
-        "These are the values that the run went by, which can be estimates: est. marks one, and ≈ a search at a loose ε. "
+        "These are the values that the run went by: est. marks an estimate, and ≈ a search at a loose ε. "
         + ("A letter in a plot marks an intervention." if done else "There was no intervention.")
     )
     yield Table(
@@ -34,7 +38,15 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         ("mark", "after iteration", "what was done"),
         [(letter, iteration, in_words(it)) for (iteration, it), (_, letter) in zip(done, marks, strict=True)],
     )
+    yield Table(
+        "Interventions in full",
+        ("after iteration", "key", "of", "value"),
+        [(iteration, *row) for iteration, it in done for row in _in_full(it)],
+        "With the keys of a steering script.",
+        place="appendix",
+    )
     yield from _plots(dossier, steps, marks)
+    yield from _design_plots(dossier, np.array([step.design for step in steps]), marks)
     yield Table(
         "Iterations",
         (
@@ -88,7 +100,7 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
 def _plots(dossier: Dossier, steps: list[Assessment], marks: Sequence[tuple[int, str]]) -> Iterator[Plot]:
     plot, name, final = partial(Plot, marks=marks), cost_name(dossier), dossier.assessment
     costs = np.array([[step.cost, step.total_cost] for step in steps], dtype=float)
-    unsure = np.array([[False, bool(step.totals and step.totals.basis >= Basis.ESTIMATE)] for step in steps])
+    unsure = np.array([[False, bool(step.totals and step.totals.basis != Basis.EXACT)] for step in steps])
     if any(step.totals and step.totals.failure_cost for step in steps):
         caption = f"The {name}, and the total with the expected cost of failure. {_INEXACT}"
         yield plot(caption, name, [name, "total cost"], costs, estimated=unsure)
@@ -115,18 +127,36 @@ def _plots(dossier: Dossier, steps: list[Assessment], marks: Sequence[tuple[int,
         names = [it.name for it in tightest]
         yield plot(caption, "margin [%]", names, values, estimated=estimated, levels=[(0, "limit")], headroom=100.0)
 
-    space, designs = dossier.problem.design, np.array([step.design for step in steps])
-    moved = np.flatnonzero((np.ptp(designs, axis=0) > 0) & (space.lower < space.upper))
-    if len(moved):
-        values, size = designs[:, moved], np.abs(designs[:, moved]).max(axis=0)
-        alike = size.max() <= _ALIKE * size.min()
-        shares = 100 * (values - space.lower[moved]) / (space.upper - space.lower)[moved]
-        caption = "The design variables that moved" + (
-            "." if alike else ", from their lower bounds at 0 to their upper at 100."
-        )
-        yield plot(
-            caption, "value" if alike else "% of range", [space.names[i] for i in moved], values if alike else shares
-        )
+
+def _design_plots(dossier: Dossier, designs: Floats, marks: Sequence[tuple[int, str]]) -> Iterator[Plot]:
+    """Sizes and shape have scales of their own."""
+    space, kinds = dossier.problem.design, dict[str, list[int]]()
+    for i, influence in enumerate(influences(dossier.problem)):
+        if np.ptp(designs[:, i]) > 0:
+            kind = "shape variables" if len(influence.moved) else "sizes" if len(influence.sized) else "variables"
+            kinds.setdefault(kind, []).append(i)
+    for kind, moved in kinds.items():
+        values, names, size = designs[:, moved], [space.names[i] for i in moved], np.abs(designs[:, moved]).max(axis=0)
+        caption = f"The {kind} that changed" + f", {len(moved):,} in all" * (len(moved) > _MOST_CURVES)
+        if size.max() <= _ALIKE * size.min():
+            yield Plot(f"{caption}.", "value", names, values, marks=marks)
+        else:
+            yield Plot(
+                f"{caption}, each as a share of its greatest value.", "%", names, 100 * values / size, marks=marks
+            )
+
+
+def _in_full(intervention: Intervention) -> Iterator[tuple[Cell, Cell, Cell]]:
+    def cell(setting: object) -> Cell:
+        if isinstance(setting, float):
+            return stated(setting)
+        return setting if isinstance(setting, str) else json.dumps(setting, ensure_ascii=False, default=dict)
+
+    for key, given in table_of(intervention).items():
+        if isinstance(given, dict):
+            yield from ((key, name, cell(setting)) for name, setting in given.items())
+        else:
+            yield (key, ", ".join(given), None) if isinstance(given, list) else (key, None, cell(given))
 
 
 def _curves(
@@ -139,7 +169,7 @@ def _curves(
         for result in (it for it in results if it.name in columns):
             height = 100 * result.margin if isinstance(result, Slack) else None if result.beyond else result.beta
             values[row, columns[result.name]] = np.nan if height is None else height
-            estimated[row, columns[result.name]] = result.basis == Basis.ESTIMATE
+            estimated[row, columns[result.name]] = result.basis != Basis.EXACT
     return values, estimated
 
 

@@ -13,9 +13,9 @@ from betapoint.reporting.dossier import Dossier
 _FORM = (
     "Each reliability index β is found by the first-order reliability method (FORM). It is the distance, in the space "
     "of independent standard normal variables, from the origin to the design point: the likeliest point at which the "
-    "limit state fails. Then Pf = Φ(−β). Each way to fail, such as tension, compression or buckling, is searched on its "
-    "own, and the lowest index counts. FORM ignores the curvature of the limit state, and a search cannot prove that no "
-    "nearer point exists."
+    "limit state fails. Then Pf = Φ(−β). Each way to fail, such as tension, compression or buckling, is searched on "
+    "its own, and the lowest index counts. FORM ignores the curvature of the limit state, and a search cannot prove "
+    "that no nearer point exists."
 )
 _SQP = (
     "The design is optimised by sequential quadratic programming, which finds a local optimum. The final check "

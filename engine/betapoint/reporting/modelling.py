@@ -86,6 +86,7 @@ def stochastic_model(dossier: Dossier) -> Iterator[Block]:
             (name, kind, text, mean, std, rounded(std / abs(mean), 3) if mean else None, float(low[i]), float(high[i]))
         )
     note = "The figures are those at the design reported; 5 % and 95 % are fractiles."
+    note += " All are independent." * (len(rows) > 1 and not project.correlations)
     note += " The moments of a truncated variable are those before truncation." * any(
         "truncated" in str(row[1]) for row in rows
     )
@@ -98,8 +99,6 @@ def stochastic_model(dossier: Dossier) -> Iterator[Block]:
         [(it.first, it.second, stated(it.coefficient)) for it in project.correlations],
         "Pearson's coefficients of the physical variables, joined by the Nataf model. All other pairs are independent.",
     )
-    if not project.correlations and len(project.random) > 1:
-        yield Paragraph("All random variables are independent.")
 
 
 def _structure(dossier: Dossier, truss: Truss) -> Iterator[Block]:

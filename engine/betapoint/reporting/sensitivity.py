@@ -8,7 +8,7 @@ from betapoint.arrays import Floats
 from betapoint.methods.sensitivity import Sensitivities
 from betapoint.opt.state import Status
 from betapoint.problem.results import Reliability
-from betapoint.reporting.content import BarChart, Block, Cell, Paragraph, Table, fixed, rounded
+from betapoint.reporting.content import BarChart, Block, Cell, Paragraph, Reading, Table, fixed
 from betapoint.reporting.dossier import Dossier
 from betapoint.runs.summary import change_in_words, effect_in_words
 from betapoint.wording import reading
@@ -18,8 +18,8 @@ _MOST_CELLS = 100_000  # in a sheet of all limit states; beyond that, the most c
 _NOTHING = 5e-4
 _KINDS = {"design": "{}", "constant": "{}", "mean": "mean of {}", "std": "std of {}"}
 _TERMS = (
-    "All are first-order, at the design point. α is negative for a variable that fails by being low, as a strength does, "
-    "and positive for a load. An elasticity is the relative change in β for a relative change in one parameter."
+    "All are first-order, at the design point. α is negative where a low value is harmful, as of a strength, and "
+    "positive where a high one is. An elasticity is the relative change in β for a relative change in one parameter."
 )
 
 
@@ -40,9 +40,9 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     if state and state.status == Status.CONVERGED and not dossier.request.what_if:
         yield Table(
             "Prices",
-            ("change", "effect on the optimum", "amount"),
+            ("change", "effect on the optimum"),
             [
-                (change_in_words(it), effect_in_words(it, dossier.problem, state), rounded(it.change, 3))
+                (change_in_words(it), Reading(it.change, effect_in_words(it, dossier.problem, state)))
                 for it in state.prices
             ],
             "First-order estimates from the multipliers of what binds the optimum, the dearest first.",

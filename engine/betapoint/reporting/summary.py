@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from betapoint.model.errors import listed
 from betapoint.opt.state import Status
 from betapoint.problem.edits import Edits
-from betapoint.problem.results import Basis
-from betapoint.reporting.checking import result_drawing
+from betapoint.problem.results import BETA_TOLERANCE, Basis
+from betapoint.reporting.checking import result_drawing, sampled_index
 from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, rounded
 from betapoint.reporting.dossier import Dossier
 from betapoint.reporting.readings import cost_name, exact_only
@@ -74,12 +74,23 @@ def _contradicted(dossier: Dossier) -> list[str]:
     return [own.name for own, other in pairs if own.met and other.result.beta is not None and not other.result.met]
 
 
+def _short_by_sampling(dossier: Dossier) -> list[str]:
+    """Of the doubted, those whose whole interval is below the target, less what that holds for FORM's error."""
+    allowances = dossier.controls.edits.allowances
+    return [
+        name
+        for name, it in dossier.verdicts.items()
+        if not it.trusted and it.target is not None
+        if it.estimate.beta_range[1] < it.target - allowances.get(name, 0.0) - BETA_TOLERANCE
+    ]
+
+
 def _warnings(dossier: Dossier) -> Iterator[str]:
     request, state, assessment = dossier.request, dossier.state, dossier.assessment
     if request.stale:
-        yield "The model has been edited since these results were computed. This report is of the model as it was before the edits."
+        yield "The model has been edited since. This report is of the model as it was before the edits."
     if state and request.what_if:
-        yield f"This is a what-if: iteration {state.number} with changes made by hand. It has been checked, but not optimised."
+        yield f"This is a what-if: iteration {state.number} with changes made by hand, and not optimised."
     elif state and dossier.optimised and state.status == Status.RUNNING:
         yield f"The run had not converged at iteration {state.number}. This design is not shown to be optimal."
     elif state and dossier.optimised and state.status != Status.CONVERGED:
@@ -90,6 +101,8 @@ def _warnings(dossier: Dossier) -> Iterator[str]:
         yield f"The design does not meet {counted(len(missed), 'requirement')}: {listed(missed)}."
     if dossier.doubted:
         yield f"Verify does not confirm FORM's index of {listed(dossier.doubted)}. Read its verdicts before you use it."
+    if short := _short_by_sampling(dossier):
+        yield f"By Verify's sampling, the design falls short of the target of {listed(short)}."
     if contradicted := _contradicted(dossier):
         yield f"By a second method, the design falls short of the target of {listed(contradicted)}."
     if removed := sorted(dossier.controls.edits.removed):
@@ -122,7 +135,8 @@ def _assurance(dossier: Dossier) -> str:
     if not dossier.verdicts:
         return f"The indices are {order}. Verify has not been run to test them by a wider search and by sampling."
     tested, confirmed = len(dossier.verdicts), len(dossier.verdicts) - len(dossier.doubted)
-    return f"The indices are {order}. Verify has tested {tested:,} of {counted(len(results), 'limit state')}, and confirms {confirmed:,}."
+    share = f"{tested:,} of {counted(len(results), 'limit state')}"
+    return f"The indices are {order}. Verify has tested {share}, and confirms {confirmed:,}."
 
 
 def _facts(dossier: Dossier) -> Iterator[Sequence[Cell]]:
@@ -139,14 +153,17 @@ def _facts(dossier: Dossier) -> Iterator[Sequence[Cell]]:
         shown = reading(lowest, "≈") + " by SORM" * lowest.second_order
         yield "lowest β", Reading(lowest.beta if lowest.basis == Basis.EXACT and not lowest.beyond else None, shown)
         yield (
-            "it is that of",
+            "its limit state",
             lowest.name + target + ", which Verify does not confirm" * (lowest.name in dossier.doubted),
         )
+    if sampled := [it for it in dossier.verdicts.values() if it.estimate.beta is not None]:
+        least = min(sampled, key=lambda it: it.estimate.beta or 0.0)
+        yield "lowest β by Verify's sampling", f"{sampled_index(least).text}, of {least.name}"
     if totals and totals.pf is not None and dossier.problem.systemic:
         yield "Pf of the series system", exact_only(totals.pf, f"{totals.pf:.2e}", totals.basis)
     aimed = [it for it in assessment.limit_states if it.target is not None]
     plain = assessment.constraints + (totals.limits if totals else ())
-    for name, results in (("targets reached", aimed), ("constraints met", plain)):
+    for name, results in (("targets reached" + " by FORM" * bool(dossier.doubted), aimed), ("constraints met", plain)):
         if results:
             yield name, f"{sum(it.met for it in results):,} of {len(results):,}"
     if project.units:

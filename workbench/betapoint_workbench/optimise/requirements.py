@@ -60,7 +60,7 @@ class RequirementsPanel(Panel):
         table.chosen.connect(lambda rows: self._document.select_items(tuple(self.keys[row] for row in rows)))
         if self._document.steerable:
             table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            table.customContextMenuRequested.connect(lambda at: menu.popup(table.viewport().mapToGlobal(at)))
+            table.customContextMenuRequested.connect(lambda at: table.popup(table.viewport().mapToGlobal(at), menu))
         self.column.addWidget(table)
         if len(self.keys) > _LONG:
             table.sort_by(2)

@@ -12,7 +12,7 @@ from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.structure_painter import SYMBOL_WIDTH
 
 WIDTH = 720  # pixels, as a screen shows it
-_SHARPNESS = 2.5  # about 260 dots to the inch on paper
+SHARPNESS = 2.5  # about 260 dots to the inch on paper
 _LONGEST_NAME = 200
 
 Entry = tuple[str, Callable[[QPainter, QRectF], None]]  # of the key: its text, and what paints all of it
@@ -41,8 +41,8 @@ def canvas(height: int, key: Sequence[Entry] = ()) -> Iterator[tuple[QImage, QPa
         x, y = (4, y + pitch) if x > 4 and x + width > WIDTH else (x, y)
         boxes.append(QRectF(x, y, width, pitch))
         x += width + 8
-    image = QImage(round(WIDTH * _SHARPNESS), round((y + pitch * bool(key)) * _SHARPNESS), QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(_SHARPNESS)
+    image = QImage(round(WIDTH * SHARPNESS), round((y + pitch * bool(key)) * SHARPNESS), QImage.Format.Format_RGB32)
+    image.setDevicePixelRatio(SHARPNESS)
     image.fill(theme.current().base)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -99,7 +99,7 @@ def _paint_view(
 
 
 def _paint_numbers(painter: QPainter, screen: Floats, segments: Floats, nodes: list[int], members: list[int]) -> None:
-    """A node's is in a ring. A member's slides along it to where it is clearest, since diagonals share their middles."""
+    """A node's is in a ring. A member's slides to where it is clearest, since diagonals share their middles."""
     colours, taken = theme.current(), screen
     painter.setFont(lettering(9))
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QRectF, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPen
 from PySide6.QtWidgets import QWidget
 
 from betapoint.reporting.content import BarChart, Figure, Plot
 from betapoint.reporting.text import legible
-from betapoint_workbench.report.canvas import WIDTH, canvas, lettering, swatch
+from betapoint_workbench.report.canvas import SHARPNESS, WIDTH, canvas, lettering, swatch
 from betapoint_workbench.report.drawings import draw_structure
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.bars import Bar, Bars
@@ -28,6 +28,9 @@ def _history(plot: Plot) -> QImage:
     colours, (count, many) = theme.current(), plot.values.shape
     widget = HistoryPlot(plot.quantity, colours.series, lambda *_: "")
     widget.set_levels(plot.levels)
+    for line in widget.getPlotItem().items:  # Qt measures these pens in the image's own small dots
+        if isinstance(line, pg.InfiniteLine):
+            line.pen.setWidthF(SHARPNESS)
     inexact = None if plot.estimated is None else plot.estimated[-1]
     widget.display(
         Curves(plot.values, np.arange(many) % len(colours.series), plot.estimated, inexact), _span(plot), count - 1
@@ -35,10 +38,7 @@ def _history(plot: Plot) -> QImage:
     item, top = widget.getPlotItem(), _FLAG_ROOM * bool(plot.marks)
     item.setXRange(-0.02 * (count - 1), 1.02 * (count - 1), padding=0)
     item.getAxis("left").setWidth(70)  # the same in all, so that iterations line up
-    for iteration, _ in plot.marks:
-        item.addItem(
-            pg.InfiniteLine(iteration, pen=pg.mkPen(colours.muted, style=Qt.PenStyle.DotLine)), ignoreBounds=True
-        )
+
     named = 1 < many <= len(colours.series) or (many == 1 and plot.names[0] != plot.quantity)
     key = [swatch(name, colours.of_series(i)) for i, name in enumerate(plot.names)] if named else []
     _lay_out(widget, WIDTH, _PLOT_HEIGHT)
@@ -46,10 +46,12 @@ def _history(plot: Plot) -> QImage:
         painter.setFont(widget.font())
         widget.render(painter, QRectF(0, top, WIDTH, _PLOT_HEIGHT), widget.viewport().rect())
         painter.setFont(lettering(bold=True))
-        painter.setPen(colours.text)
+        painter.setPen(QPen(colours.text, 0.9, Qt.PenStyle.DotLine))
+        area = item.vb.sceneBoundingRect().translated(0, top)
         for iteration, letter in plot.marks:
-            box = QRectF(widget.position_of(iteration, 0).x() - 15, 4, 30, _FLAG_ROOM)
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, letter)
+            x = item.vb.mapViewToScene(QPointF(iteration, 0)).x()
+            painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
+            painter.drawText(QRectF(x - 15, 4, 30, _FLAG_ROOM), Qt.AlignmentFlag.AlignCenter, letter)
     widget.close()
     return image
 

@@ -1,6 +1,7 @@
 """A sortable table whose cells are worked out only when they are drawn, and can be clicked, dragged or typed into."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -16,14 +17,33 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import QHeaderView, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QTableView, QWidget
+from PySide6.QtGui import (
+    QAction,
+    QColor,
+    QContextMenuEvent,
+    QKeyEvent,
+    QKeySequence,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+)
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QLineEdit,
+    QMenu,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTableView,
+    QWidget,
+)
 
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.cells import INSET, Cell, paint_cell
+from betapoint_workbench.widgets.cells import INSET, Cell, Gauge, Tick, paint_cell
+from betapoint_workbench.widgets.export import TABLE_KINDS, copy_rows, saving_actions
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
+_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 _SINGLE = QTableView.SelectionMode.SingleSelection  # there, a control acts on its own row
 
 
@@ -41,6 +61,14 @@ class Column:
     drag: Callable[[int, float, bool], None] | None = None  # by a share of the width; and whether it is let go
     edit: Callable[[int, str], None] | None = None
     full: Callable[[int], str] | None = None  # the text to edit, if the cell shows it rounded
+
+    def exported(self, item: int, cell: Cell) -> object:
+        """For a spreadsheet. Only a column of figures has numbers: a name may look like one."""
+        if not isinstance(cell, str):
+            return cell.on if isinstance(cell, Tick) else None
+        if not (self.right and _NUMBER.fullmatch(cell)):
+            return None if cell == "-" and self.right else cell.removesuffix(" ▾")
+        return float(self.full(item) if self.full else cell)
 
 
 class _Model(QAbstractTableModel):
@@ -134,6 +162,11 @@ class Table(QTableView):
         header.setMinimumSectionSize(16)
         self._sorting: tuple[int, bool] | None = None
         header.sectionClicked.connect(self.sort_by)
+        header.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        header.customContextMenuRequested.connect(lambda at: self.popup(header.viewport().mapToGlobal(at)))
+        copy = QAction("Copy the table", self)
+        copy.triggered.connect(lambda: copy_rows(self.rows()))
+        self._exports = [copy, *saving_actions(self, name, self.rows, TABLE_KINDS)]
         for section, column in enumerate(columns):
             header.setSectionResizeMode(
                 section, QHeaderView.ResizeMode.Fixed if column.sample else QHeaderView.ResizeMode.Stretch
@@ -174,6 +207,30 @@ class Table(QTableView):
         self._showing = False
         self.viewport().update()
 
+    def rows(self, items: Collection[int] | None = None) -> list[list[object]]:
+        """The headings and the rows in their order, as they read: what is marked as an estimate keeps its mark."""
+        model = self._model
+        order = [item for item in model.order if items is None or item in items]
+        columns = []
+        for column in model.columns:
+            cells = [column.cell(item) for item in order]
+            if not any(isinstance(cell, Gauge) for cell in cells):
+                columns.append([column.title, *map(column.exported, order, cells)])
+        return [list(row) for row in zip(*(it for it in columns if it[0] or any(it[1:])), strict=True)]
+
+    def popup(self, at: QPoint, own: QMenu | None = None) -> None:
+        """The context menu: the actions of `own`, and those that export the table."""
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.setToolTipsVisible(bool(own and own.toolTipsVisible()))
+        menu.addActions(own.actions() if own else [])
+        menu.addSeparator()
+        menu.addActions(self._exports)
+        menu.popup(at)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self.popup(event.globalPos())
+
     def edit_cell(self, item: int, section: int) -> None:
         self.edit(self._model.index(self.row_of(item), section))
 
@@ -209,6 +266,8 @@ class Table(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() == Qt.Key.Key_Escape:
             self.clearSelection()
+        elif event.matches(QKeySequence.StandardKey.Copy):
+            copy_rows(self.rows(set(self._selected) or None))
         else:
             super().keyPressEvent(event)
 
