@@ -44,6 +44,9 @@ def parser() -> argparse.ArgumentParser:
             add("file", metavar="RUN", help="a run file")
         elif name == "import":
             add("sources", nargs="+", metavar="SOURCE", help="an .inp file, or tables as .csv or .xlsx")
+            add("--table", action="append", default=[], metavar="TABLE=KIND", help="say what a file or sheet holds")
+            add("--column", action="append", default=[], metavar="TABLE:FIELD=COLUMN", help="correct a guessed column")
+            add("--decimal", choices=["point", "comma"], help="the tables' decimal mark, if their numbers do not tell")
         elif name == "new":
             add("file", metavar="TEMPLATE", help="formula, girder, tower, grid, plane or space")
             add("--set", action="append", default=[], metavar="NAME=VALUE", help="change one of its dimensions")
