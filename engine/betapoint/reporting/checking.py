@@ -1,13 +1,16 @@
 """The design, its check, and what Verify and other methods say of it."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from betapoint.methods.findings import METHODS, SAMPLING, Analysis, Finding
 from betapoint.methods.verify import Verdict
+from betapoint.model.formula import Formula, Response
+from betapoint.model.project import Project
 from betapoint.problem.geometry import loaded, shape
-from betapoint.problem.results import POLE, Reliability
+from betapoint.problem.results import POLE, Reliability, Slack
 from betapoint.rel.systems import System
 from betapoint.reporting.content import Alarm, Block, Cell, Drawing, Paragraph, Reading, Table, fixed, rounded
 from betapoint.reporting.dossier import Dossier
@@ -15,6 +18,7 @@ from betapoint.reporting.readings import chance, index, outcome
 from betapoint.runs.summary import comparisons, size_in_words
 from betapoint.wording import counted, number
 
+_SURVEYABLE = 40  # rows
 _MODES = 6  # of vibration
 _NOISE = 1e-12  # of the largest value
 
@@ -63,6 +67,7 @@ def result_drawing(dossier: Dossier) -> Iterator[Drawing]:
     if problem.structure and any(item.member is not None or item.node is not None for item in problem.items):
         caption = "The design reported. Width shows area, and colour the worst check of each member and node."
         drawn = shape(problem, dossier.assessment.design)
+        drawn = replace(drawn, loads=0 * drawn.loads)  # the checks are of all combinations, and arrows would hide them
         yield Drawing(
             caption, problem, drawn, assessment=dossier.assessment, groups=np.zeros(len(drawn.ends), dtype=np.intp)
         )
@@ -75,6 +80,7 @@ def final_check(dossier: Dossier) -> Iterator[Block]:
     if not assessment.results and not assessment.totals:
         yield Paragraph("The model has no limit states and no constraints, so nothing has been checked.", "bad")
     results = [assessment.limit_states[row] for row in dossier.worst_first]
+    yield from _by_entry(dossier)
     note = "The most critical first." * (len(results) > 1)
     note += " With > or <, no design point lies within that distance." * any(it.beyond for it in results)
     yield Table(
@@ -108,15 +114,13 @@ def final_check(dossier: Dossier) -> Iterator[Block]:
     if dossier.system and len(dossier.system.modes) > 1:
         yield _system(dossier.system)
     if checked and dossier.optimised:
+        compared = list(comparisons(checked))
         yield Table(
             "Believed and checked",
             ("requirement", "mode in the run", "believed", "checked", "result"),
-            [
-                (it.exact.name, str(it.mode), index(it.believed), index(it.exact), outcome(it.exact))
-                for it in comparisons(checked)
-            ],
+            [(it.exact.name, str(it.mode), index(it.believed), index(it.exact), outcome(it.exact)) for it in compared],
             "What the run had estimated, set aside or missed, against the final check: β, or a constraint's margin.",
-            place="appendix",
+            place="appendix" if len(compared) <= 5 * _SURVEYABLE else "sheet",
         )
     if dossier.request.analysis:
         yield _other_method(dossier.request.analysis)
@@ -157,6 +161,28 @@ def verdicts(dossier: Dossier) -> Iterator[Block]:
     yield Table("Verdicts", ("limit state", "verdict"), [(it.name, it.text.replace("+-", "±")) for it in found])
 
 
+def _by_entry(dossier: Dossier) -> Iterator[Table]:
+    """Where groups and combinations have made a long list, a line for each entry of the file."""
+    problem, assessment, entries = dossier.problem, dossier.assessment, dict[str, list[Reliability | Slack]]()
+    tightest = sorted(zip(problem.constraints.items, assessment.constraints, strict=True), key=lambda it: it[1].margin)
+    lowest = [(problem.limit_states.items[row], assessment.limit_states[row]) for row in dossier.worst_first]
+    for item, result in (*lowest, *tightest):
+        entries.setdefault(item.entry, []).append(result)
+    if len(problem.items) > max(_SURVEYABLE, 2 * len(entries)):
+        rows = [
+            (
+                entry.partition(".")[2],
+                len(them),
+                sum(not it.met for it in them),
+                them[0].name,
+                index(them[0]),
+                outcome(them[0]),
+            )
+            for entry, them in entries.items()
+        ]
+        yield Table("Worst of each entry", ("entry", "checks", "unmet", "the worst", "β or margin", "result"), rows)
+
+
 def sampled_index(verdict: Verdict) -> Reading:
     return Reading(verdict.estimate.beta, _sampled(Finding(verdict.search.result, estimate=verdict.estimate))[0])
 
@@ -169,7 +195,7 @@ def _outcome(dossier: Dossier, result: Reliability) -> Cell:
 def _trust(dossier: Dossier, result: Reliability) -> Cell:
     verdict = dossier.verdicts.get(result.name)
     if verdict is None or verdict.trusted:
-        return verdict and "confirmed"
+        return "confirmed" if verdict else None
     return Alarm(f"NOT CONFIRMED: {sampled_index(verdict).text}")
 
 
@@ -260,7 +286,16 @@ def _at_means(dossier: Dossier) -> Iterator[Table]:
         note,
         place="appendix",
     )
-    if count := min(_MODES, truss.mode_count):
+    if _vibrates(dossier.problem.project) and (count := min(_MODES, truss.mode_count)):
         frequencies = structure.vibration(instance.theta, count)[0].tolist()
         rows = [(mode, rounded(it, 6), rounded(1 / it, 6)) for mode, it in enumerate(frequencies, 1)]
         yield Table("Natural frequencies", ("mode", "frequency", "period"), rows, f"{note} In cycles per unit of time.")
+
+
+def _vibrates(project: Project) -> bool:
+    """Whether a formula asks for a frequency. If none does, the density may be a weight, and frequencies nonsense."""
+    requirements = [*project.limit_states.values(), *project.constraints.values()]
+    holders = [*(it.criterion for it in requirements), *filter(None, [project.objective])]
+    quantities = [*project.derived.values(), *(each for it in holders for each in vars(it).values())]
+    steps = (step for it in quantities if isinstance(it, Formula) for step in it.program)
+    return any(isinstance(step, Response) and step.kind == "frequency" for step in steps)

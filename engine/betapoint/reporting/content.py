@@ -1,5 +1,6 @@
 """A report as values. Every format is written from these, so none can say what another does not."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, TypeAlias
@@ -68,7 +69,7 @@ class Plot:
     _: KW_ONLY
     estimated: Mask | None = None  # like the values
     levels: Sequence[tuple[float, str]] = ()
-    headroom: float | None = None  # over the levels; what lies higher is out of view
+    ceiling: float = math.inf  # what lies higher is out of view
     marks: Sequence[tuple[int, str]] = ()  # the interventions: iteration and letter
 
 
@@ -144,11 +145,11 @@ def stated(quantity: Quantity | None) -> Cell:
 
 
 def rounded(figure: float | None, digits: int) -> Cell:
-    return None if figure is None or figure != figure else Reading(float(figure), number(figure, digits))
+    return None if figure is None or math.isnan(figure) else Reading(float(figure), number(figure, digits))
 
 
 def fixed(figure: float | None, decimals: int) -> Cell:
-    return None if figure is None or figure != figure else Reading(float(figure), f"{figure:z.{decimals}f}")
+    return None if figure is None or math.isnan(figure) else Reading(float(figure), f"{figure:z.{decimals}f}")
 
 
 def words(cell: Cell) -> str:

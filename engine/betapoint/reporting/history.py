@@ -17,9 +17,10 @@ from betapoint.runs.script import table_of
 from betapoint.runs.summary import in_words
 from betapoint.wording import number
 
-_MOST_CURVES, _MOST_LEVELS = 8, 3
+_MOST_CURVES, _MOST_LEVELS, _MOST_PLOTS = 8, 3, 2
+_BETA_ROOM = 3.0  # an index that ends further above its target is of no interest
 _ALIKE = 30  # variables share an axis in their own units if their values are within this factor
-_INEXACT = "A dashed line leads to or from a value that is not exact, and a gap means no value."
+_INEXACT = "Dashes lead to or from a value that is not exact."
 
 
 def blocks(dossier: Dossier) -> Iterator[Block]:
@@ -103,18 +104,23 @@ def _plots(dossier: Dossier, steps: list[Assessment], marks: Sequence[tuple[int,
     unsure = np.array([[False, bool(step.totals and step.totals.basis != Basis.EXACT)] for step in steps])
     if any(step.totals and step.totals.failure_cost for step in steps):
         caption = f"The {name}, and the total with the expected cost of failure. {_INEXACT}"
-        yield plot(caption, name, [name, "total cost"], costs, estimated=unsure)
+        ceiling = np.fmax(np.nanmax(costs[:, 0]), costs[-1, 1] + abs(costs[-1, 1]))  # an unsafe start dwarfs the rest
+        yield plot(caption, name, [name, "total cost"], costs, estimated=unsure, ceiling=ceiling)
     else:
         yield plot(f"The {name}.", name, [name], costs[:, :1])
 
     lowest = [final.limit_states[row] for row in dossier.worst_first[:_MOST_CURVES]]
+    lowest = lowest[:1] + [it for it in lowest[1:] if it.target is None or (it.beta or 0.0) < it.target + _BETA_ROOM]
     values, estimated = _curves([step.limit_states for step in steps], lowest)
     if np.isfinite(values).any():
         targets = sorted({it.target for it in lowest if it.target is not None})
         levels = [(it, f"target {number(it, 3)}" * (len(targets) <= _MOST_LEVELS)) for it in targets]
         caption = f"The indices{_among(lowest, final.limit_states)}. {_INEXACT}"
-        yield plot(caption, "β", [it.name for it in lowest], values, estimated=estimated, levels=levels, headroom=3.0)
-    if dossier.problem.systemic:
+        ceiling = _ceiling(values, max(targets, default=np.inf) + _BETA_ROOM)
+        yield plot(
+            caption, "β", [it.name for it in lowest], values, estimated=estimated, levels=levels, ceiling=ceiling
+        )
+    if dossier.problem.systemic and len(final.limit_states) > 1:
         values = np.array([[step.totals and step.totals.index] for step in steps], dtype=float)
         economy = dossier.problem.economy
         levels = [(economy.least_index, "limit")] if economy and economy.system_pf else []
@@ -125,7 +131,15 @@ def _plots(dossier: Dossier, steps: list[Assessment], marks: Sequence[tuple[int,
         caption = f"The margins of the constraints{_among(tightest, final.constraints)}. Below zero is a violation."
         caption += f" {_INEXACT}" * bool(estimated.any())
         names = [it.name for it in tightest]
-        yield plot(caption, "margin [%]", names, values, estimated=estimated, levels=[(0, "limit")], headroom=100.0)
+        yield plot(
+            caption,
+            "margin [%]",
+            names,
+            values,
+            estimated=estimated,
+            levels=[(0, "limit")],
+            ceiling=_ceiling(values, 100.0),
+        )
 
 
 def _design_plots(dossier: Dossier, designs: Floats, marks: Sequence[tuple[int, str]]) -> Iterator[Plot]:
@@ -135,15 +149,22 @@ def _design_plots(dossier: Dossier, designs: Floats, marks: Sequence[tuple[int, 
         if np.ptp(designs[:, i]) > 0:
             kind = "shape variables" if len(influence.moved) else "sizes" if len(influence.sized) else "variables"
             kinds.setdefault(kind, []).append(i)
-    for kind, moved in kinds.items():
+    for kind, moved in ((kind, part) for kind, every in kinds.items() for part in _parts(every)):
         values, names, size = designs[:, moved], [space.names[i] for i in moved], np.abs(designs[:, moved]).max(axis=0)
         caption = f"The {kind} that changed" + f", {len(moved):,} in all" * (len(moved) > _MOST_CURVES)
+        caption += f", from {names[0]} to {names[-1]}" * (len(moved) < len(kinds[kind]))
         if size.max() <= _ALIKE * size.min():
             yield Plot(f"{caption}.", "value", names, values, marks=marks)
         else:
             yield Plot(
                 f"{caption}, each as a share of its greatest value.", "%", names, 100 * values / size, marks=marks
             )
+
+
+def _parts(variables: list[int]) -> list[list[int]]:
+    """Each with few enough curves for a colour apiece, unless that would take too many plots."""
+    count = -(-len(variables) // _MOST_CURVES)
+    return [part.tolist() for part in np.array_split(variables, count if count <= _MOST_PLOTS else 1)]
 
 
 def _in_full(intervention: Intervention) -> Iterator[tuple[Cell, Cell, Cell]]:
@@ -173,8 +194,13 @@ def _curves(
     return values, estimated
 
 
+def _ceiling(values: Floats, least: float) -> float:
+    """The lowest curve is always in view, and so is the end of each."""
+    return float(np.nanmax([least, *np.fmin.reduce(values, axis=1), *values[-1]]))
+
+
 def _among(shown: Sequence[object], every: Sequence[object]) -> str:
-    return f": the {len(shown)} of {len(every):,} that are most critical at the end" if len(shown) < len(every) else ""
+    return f": of {len(every):,}, the {len(shown)} most critical at the end" if len(shown) < len(every) else ""
 
 
 def _totals(step: Assessment) -> tuple[Cell, Cell]:

@@ -103,8 +103,8 @@ def stochastic_model(dossier: Dossier) -> Iterator[Block]:
 
 def _structure(dossier: Dossier, truss: Truss) -> Iterator[Block]:
     axes, drawn = truss.axes, shape(dossier.problem, dossier.assessment.design)
-    counts = {"node": truss.nodes, "member": truss.members, "group": truss.groups, "support": truss.supports}
-    parts = ", ".join(counted(len(them), noun) for noun, them in counts.items())
+    counts = len(truss.nodes), len(truss.members), len(truss.groups), len(truss.supports)
+    parts = ", ".join(map(counted, counts, ("node", "member", "group", "support")))
     kind = "plane" if len(axes) == 2 else "space"
     yield Paragraph(
         f"A linear elastic {kind} truss with pinned joints: {parts}. The appendix lists its nodes, members and forces."

@@ -1,5 +1,7 @@
 """Results as cells. A spreadsheet gets a bare number only for what is exact; all else keeps its mark, as text."""
 
+import math
+
 from betapoint.model.formula import Formula
 from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.reporting.content import Alarm, Cell, Reading
@@ -33,7 +35,7 @@ def chance(result: Reliability) -> Cell:
 
 def outcome(result: Reliability | Slack) -> Cell:
     if isinstance(result, Slack):
-        return "met" if result.met else Alarm("VIOLATED" if result.margin == result.margin else "UNKNOWN")
+        return "met" if result.met else Alarm("UNKNOWN" if math.isnan(result.margin) else "VIOLATED")
     if result.beta is None:
         return Alarm("NO INDEX")
     return "no target" if result.target is None else "met" if result.met else Alarm("BELOW TARGET")

@@ -59,6 +59,7 @@ def _detail(dossier: Dossier, slopes: Sensitivities, row: int) -> Iterator[Block
     result, names = dossier.assessment.limit_states[row], dossier.problem.randomness.names
     assert result.x is not None and result.u is not None and result.alpha is not None
     doubt = " Verify does not confirm this index." * (result.name in dossier.doubted)
+    doubt += " As β is negative, so is the elasticity of what helps." * ((result.beta or 0.0) < 0)
     series = [
         ("α", _largest(names, result.alpha)),
         ("elasticity of β", _largest(_parameters(slopes), slopes.elasticities[row])),

@@ -1,6 +1,7 @@
 """The first page: what the design is, whether it passes, and every reason not to rely on it."""
 
 import hashlib
+import math
 from collections.abc import Iterator, Sequence
 
 from betapoint.model.errors import listed
@@ -8,7 +9,7 @@ from betapoint.opt.state import Status
 from betapoint.problem.edits import Edits
 from betapoint.problem.results import BETA_TOLERANCE, Basis
 from betapoint.reporting.checking import result_drawing, sampled_index
-from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, rounded
+from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, Tone, rounded
 from betapoint.reporting.dossier import Dossier
 from betapoint.reporting.readings import cost_name, exact_only
 from betapoint.wording import counted, number, reading
@@ -29,7 +30,7 @@ def standing(dossier: Dossier) -> Paragraph:
     words += ["FORM not confirmed"] * bool(dossier.doubted or _contradicted(dossier))
     words += ["requirements removed"] * bool(dossier.controls.edits.removed)
     words += ["model edited since"] * request.stale
-    tone = "bad" if any(_warnings(dossier)) else "good" if _converged(dossier) else "plain"
+    tone: Tone = "bad" if any(_warnings(dossier)) else "good" if _converged(dossier) else "plain"
     return Paragraph("; ".join(words), tone)
 
 
@@ -62,7 +63,7 @@ def _converged(dossier: Dossier) -> bool:
 def _missed(dossier: Dossier) -> list[str]:
     """Of those that have a value."""
     assessment = dossier.assessment
-    unknown = {it.name for it in (assessment.totals.limits if assessment.totals else ()) if it.margin != it.margin}
+    unknown = {it.name for it in (assessment.totals.limits if assessment.totals else ()) if math.isnan(it.margin)}
     return [name for name in assessment.unmet if name not in {*assessment.failed, *unknown}]
 
 

@@ -41,7 +41,8 @@ class StaticsPage(Page):
         assert structure
         self._document, self._inspector, self._structure = document, inspector, structure
         self._members, self._nodes = list(structure.source.members), list(structure.source.nodes)
-        self.combination, self.place, self.colouring, self.remark = QComboBox(), QComboBox(), QComboBox(), QLabel()
+        self.combination, self.place, self.colouring = QComboBox(), QComboBox(), QComboBox()
+        self.remark = QLabel(textFormat=Qt.TextFormat.PlainText)
         self.combination.addItems(list(structure.source.combinations))
         self.place.addItems(["at the means", "at the design point"])
         self.colouring.addItems(["stress", "utilisation"])

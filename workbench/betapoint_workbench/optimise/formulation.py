@@ -12,6 +12,7 @@ from betapoint.model.numbers import typed_number
 from betapoint.model.sections import MILLIMETRES
 from betapoint.opt.intervention import Intervention
 from betapoint.problem.edits import NONE
+from betapoint.reporting.text import legible
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.axis_names import length_unit
@@ -131,7 +132,7 @@ def offer_sizes(document: Document, row: int, parent: QWidget, place: QPoint) ->
     value, menu = shown.assessment.design[row], QMenu(parent)
     above = int((catalogue.sizes <= value).sum())
     for index in range(max(0, above - _OFFERED), min(len(catalogue.sizes), above + _OFFERED))[::-1]:
-        size, name = float(catalogue.sizes[index]), catalogue.names[index].replace("&", "&&")
+        size, name = float(catalogue.sizes[index]), legible(catalogue.names[index]).replace("&", "&&")
         change = f"{size / value - 1:+.1%}" if value and size != value else ""
         action = menu.addAction(f"{number(size)}  {name}\t{change}")
         action.triggered.connect(lambda _=False, size=size: snap(document, {row: size}))

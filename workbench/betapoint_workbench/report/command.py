@@ -27,6 +27,7 @@ _KINDS = {"pdf": "PDF document (*.pdf)", "html": "Web page (*.html)", **TABLE_KI
 
 def ask_report(document: Document, inspector: Inspector, window: QWidget) -> None:
     if not (opened := document.opened):
+        document.report(Notice("There is nothing to report until a model is open and free of problems."))
         return
     request = _request(document, inspector)  # now, since a run may go on behind the dialog
     if path := ask_target(window, "Write the report", f"{Path(request.source.name).stem}-report", _KINDS):
@@ -43,11 +44,11 @@ def _request(document: Document, inspector: Inspector) -> Request:
     position, shown = document.position, document.shown
     run, what_if = position.run, None
     if shown and document.is_what_if:
-        what_if = shown.state.controls
-        if shown.is_forecast:
-            design = dict(zip(shown.problem.design.names, shown.assessment.design.tolist(), strict=True))
-            what_if = replace(document.controls, design=design)
+        design = dict(zip(shown.problem.design.names, shown.assessment.design.tolist(), strict=True))
+        what_if = replace(document.controls, design=design)
     current = shown is not None and inspector.snapshot is shown
+    if shown and what_if and what_if.edits != shown.state.controls.edits:  # the inspector's are of another problem
+        current = False
     analysis = inspector.analysis if current else None
     return Request(
         run.source,

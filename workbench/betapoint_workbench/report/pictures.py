@@ -57,12 +57,10 @@ def _history(plot: Plot) -> QImage:
 
 
 def _span(plot: Plot) -> tuple[float, float]:
-    """The levels and the lowest curve are always in view; curves far above them are of no interest."""
+    """With room below the levels for their labels."""
     levels = [level for level, _ in plot.levels]
     low, high = span_of(np.append(plot.values, levels))
-    if levels and plot.headroom:
-        high = min(high, span_of(np.append(np.fmin.reduce(plot.values, axis=1), np.add(levels, plot.headroom)))[1])
-        low = min(low, high - 0.1 * plot.headroom)
+    high = min(high, plot.ceiling)
     return low - 0.08 * (high - low) * bool(levels), high
 
 

@@ -68,7 +68,8 @@ class Column:
             return cell.on if isinstance(cell, Tick) else None
         if not (self.right and _NUMBER.fullmatch(cell)):
             return None if cell == "-" and self.right else cell.removesuffix(" ▾")
-        return float(self.full(item) if self.full else cell)
+        text = self.full(item) if self.full else cell
+        return int(text) if text.isdigit() else float(text)
 
 
 class _Model(QAbstractTableModel):
