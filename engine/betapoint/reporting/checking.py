@@ -136,7 +136,7 @@ def verdicts(dossier: Dossier) -> Iterator[Block]:
         + f" It has left out {counted(others, 'limit state')}, as less critical." * bool(others)
     )
     yield Table(
-        "Verify's indices",
+        "Indices by Verify",
         ("limit state", "target", "FORM", "nearest point", "SORM", "sampled", "cov of Pf", "samples", "FORM is"),
         [
             (
