@@ -7,7 +7,7 @@ from betapoint.model.errors import listed
 from betapoint.opt.strategies import STRATEGIES
 from betapoint.problem.results import BETA_TOLERANCE, CONSTRAINT_TOLERANCE
 from betapoint.rel.form import EPSILON
-from betapoint.reporting.content import Block, Cell, Paragraph, Table, rounded, stated
+from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, rounded, stated
 from betapoint.reporting.dossier import Dossier
 
 _FORM = (
@@ -35,9 +35,9 @@ def _settings(dossier: Dossier) -> Iterator[Sequence[Cell]]:
     problem, request, controls = dossier.problem, dossier.request, dossier.controls
     yield "program", f"Betapoint {__version__}"
     if problem.limit_states.items:
-        yield "a target is reached within, in β", stated(BETA_TOLERANCE)
+        yield "tolerance on β", stated(BETA_TOLERANCE)
     if problem.constraints.items:
-        yield "a constraint is met within, relative", f"{CONSTRAINT_TOLERANCE:g}"
+        yield "tolerance on constraints", Reading(CONSTRAINT_TOLERANCE, f"{CONSTRAINT_TOLERANCE:.2%}")
     if second := list(controls.exact_methods):
         yield "by SORM (Breitung)", listed(second, 12)
     if dossier.verdicts and request.seed is not None:
@@ -53,7 +53,7 @@ def _settings(dossier: Dossier) -> Iterator[Sequence[Cell]]:
     if searching:
         yield "ε of the searches in the run", "adaptive" if controls.epsilon is None else stated(controls.epsilon)
         yield "searches start from", "the last design points" if controls.reuse_points else "the origin"
-    yield "optimal at a relative gain below", stated(controls.tolerance)
+    yield "tolerance on the optimum", stated(controls.tolerance)
     yield "move limit", stated(controls.move_limit)
     if problem.structure:
         yield "structural sensitivities", str(controls.sensitivities or "direct or adjoint, whichever is cheaper")

@@ -1,4 +1,4 @@
-"""Results as cells. A spreadsheet gets a bare number only for what is exact; all else keeps its mark, as text."""
+"""Results as cells. Where exact values and others share a column, a spreadsheet gets the others as marked text."""
 
 import math
 

@@ -8,8 +8,9 @@ from betapoint.model.errors import listed
 from betapoint.opt.state import Status
 from betapoint.problem.edits import Edits
 from betapoint.problem.results import BETA_TOLERANCE, Basis
-from betapoint.reporting.checking import result_drawing, sampled_index
+from betapoint.reporting.checking import sampled_index
 from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, Tone, rounded
+from betapoint.reporting.designing import result_drawing
 from betapoint.reporting.dossier import Dossier
 from betapoint.reporting.readings import cost_name, exact_only
 from betapoint.wording import counted, number, reading
@@ -52,6 +53,10 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         )
     elif assessment.limit_states:
         yield Paragraph(_assurance(dossier))
+    if truss := dossier.problem.project.truss:
+        count, limited = len(truss.members), {item.member for item in dossier.problem.items} - {None}
+        if len(limited) < count:
+            yield Paragraph(f"Members without a stress limit of their own: {count - len(limited):,} of {count:,}.")
     yield Table("Summary", ("entry", "value"), list(_facts(dossier)), headed=False)
     yield from result_drawing(dossier)
 
@@ -68,22 +73,28 @@ def _missed(dossier: Dossier) -> list[str]:
 
 
 def _contradicted(dossier: Dossier) -> list[str]:
-    """Those that reach their targets here, and do not by the other method."""
-    if not (analysis := dossier.request.analysis):
+    """Those that reach their targets by FORM, and not by another method, unless that is a cruder one."""
+    if not (analysis := dossier.request.analysis) or analysis.options.method in ("mvfo", "mmv"):
         return []
-    pairs = zip(dossier.assessment.limit_states, analysis.findings, strict=True)
-    return [own.name for own, other in pairs if own.met and other.result.beta is not None and not other.result.met]
+    return [
+        own.name
+        for own, other in zip(dossier.assessment.limit_states, analysis.findings, strict=True)
+        if own.met
+        and _falls_short(
+            dossier, own.name, own.target, other.estimate.beta_range[1] if other.estimate else other.result.beta
+        )
+    ]
 
 
 def _short_by_sampling(dossier: Dossier) -> list[str]:
-    """Of the doubted, those whose whole interval is below the target, less what that holds for FORM's error."""
-    allowances = dossier.controls.edits.allowances
-    return [
-        name
-        for name, it in dossier.verdicts.items()
-        if not it.trusted and it.target is not None
-        if it.estimate.beta_range[1] < it.target - allowances.get(name, 0.0) - BETA_TOLERANCE
-    ]
+    doubted = (it for it in dossier.verdicts.values() if not it.trusted)
+    return [it.name for it in doubted if _falls_short(dossier, it.name, it.target, it.estimate.beta_range[1])]
+
+
+def _falls_short(dossier: Dossier, name: str, target: float | None, at_most: float | None) -> bool:
+    """Of the target itself, without what has been added to it for FORM's error."""
+    allowance = dossier.controls.edits.allowances.get(name, 0.0)
+    return target is not None and at_most is not None and at_most < target - allowance - BETA_TOLERANCE
 
 
 def _warnings(dossier: Dossier) -> Iterator[str]:

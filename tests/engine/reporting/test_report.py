@@ -11,9 +11,15 @@ from python_calamine import CalamineWorkbook
 from scipy.stats import norm
 
 from betapoint import __version__
+from betapoint.methods.analysis import analyse
+from betapoint.methods.findings import Options
+from betapoint.problem.problem import Problem
+from betapoint.reporting.composing import compose
 from betapoint.reporting.content import Alarm, Paragraph, Report, Section, Table
+from betapoint.reporting.dossier import Request, investigate
 from betapoint.reporting.paging import paged
-from support import STANDARD, TWO_BARS, at, command
+from betapoint.runs.tree import Source
+from support import STANDARD, TWO_BARS, at, command, instance_of
 
 # β = (r − 100) / 50, so the optimum is r = 250.
 MARGIN = """
@@ -127,6 +133,20 @@ def test_verify_overrules_a_form_index_that_meets_its_target(project):
     assert (report.outcome.status, report.standing) == (1, "Analysis; FORM not confirmed")
     assert report.row("Indices by Verify", "it")["sampled"] == approx(-norm.ppf(2 * norm.cdf(-2)), abs=0.04)
     assert report.row("Limit states", "it")["result"] == "met by FORM" and "falls short" in report.warnings
+
+
+@pytest.mark.parametrize(("method", "doubted"), [("mc", True), ("mvfo", False)])
+def test_another_method_that_misses_the_target_is_a_warning_unless_it_is_a_cruder_one(method, doubted):
+    # FORM gives 2, the truth is 1.69, and MVFO gives 1 − e⁻².
+    state = '{ g = "exp(-abs(x + 1e-9)) - exp(-2)", beta = 2 }'
+    source = Source("it", f"format = 1\nrandom.x = {STANDARD}\nlimit_states.it = {state}")
+    problem = Problem(source.project)
+    request = Request(source, analysis=analyse(instance_of(problem), Options(method)))
+
+    report = compose(investigate(request, problem))
+
+    assert ("FORM not confirmed" in report.standing.text) == doubted
+    assert "BELOW TARGET" in next(sheet for sheet in report.sheets() if sheet.name.startswith("By ")).rows[1]
 
 
 def test_failure_cost_and_the_system(project):

@@ -40,7 +40,7 @@ th, td {{ padding: .18em .7em; text-align: left; vertical-align: top; white-spac
 th {{ border-color: {LIGHT.muted.name()}; font-weight: 600; }}
 .n {{ text-align: right; }}
 .long {{ white-space: normal; overflow-wrap: anywhere; min-width: 11em; }}
-.facts td:first-child {{ color: {LIGHT.muted.name()}; }}
+.facts td:first-child {{ white-space: nowrap; color: {LIGHT.muted.name()}; }}
 figure {{ margin: 1.2em 0; }}
 figure, tr {{ break-inside: avoid; }}
 img {{ width: 100%; max-width: {WIDTH * 1.15:.0f}px; }}

@@ -61,16 +61,20 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         self._brushes = [pg.mkBrush(colour) for colour in palette]
         self._hollow = pg.mkBrush(colours.base)
         self.names: Sequence[str] = [quantity]  # of the curves, for a table of them
-        offer_export(
-            self,
-            quantity,
-            lambda: [("iteration", *self.names), *((n, *row) for n, row in enumerate(self.values.tolist()))],
-        )
+        offer_export(self, quantity, self.rows)
         self._levels: dict[tuple[float, str], Any] = {}
 
     @property
     def values(self) -> Floats:
         return self.curves.values
+
+    def rows(self) -> list[Sequence[object]]:
+        """The curves as a table, in which an estimate is marked as on the screen."""
+        cells = self.values.astype(object)
+        if self.curves.estimated is not None:
+            marked = self.curves.estimated & np.isfinite(self.values)
+            cells[marked] = [f"est. {value:.6g}" for value in self.values[marked]]
+        return [("iteration", *self.names), *((number, *row) for number, row in enumerate(cells.tolist()))]
 
     def set_levels(self, levels: Sequence[tuple[float, str]]) -> None:
         """Their labels stand side by side, since the lines may be close together."""
