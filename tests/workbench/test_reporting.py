@@ -13,10 +13,8 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QImage
 from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QWidget
-from pytest import approx
 from python_calamine import CalamineWorkbook
 
-from betapoint.opt.intervention import Intervention
 from betapoint_workbench.report.command import ask_report
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.cells import Gauge, Tick
@@ -113,37 +111,24 @@ def test_the_pdf_needs_no_display_and_every_page_says_how_the_design_stands(host
         assert MARKUP in pages and f"{(100 * 2**0.5 - 100) / 20:.3f}" in pages
 
 
-def test_the_window_reports_a_what_if_in_light_colours(engineer, hostile, answer, monkeypatch):
+def test_the_window_reports_what_it_shows_in_light_colours(engineer, hostile, answer, monkeypatch):
     engineer.open(hostile)
-    engineer.finish()
     engineer.document.try_values({"a": 9.0})
+    engineer.window.inspector.verify()
+    engineer.wait(lambda: bool(engineer.window.inspector.verdicts))
+    monkeypatch.setattr(type(engineer.document), "stale", True)
     monkeypatch.setattr(theme, "_applied", theme.DARK)
 
     page = Page(written(engineer, answer("it.html")))
 
-    assert {"What-if, not optimised; requirements not met", f"{(90 * 2**0.5 - 100) / 20:.3f}"} <= set(page.texts)
+    standing = "What-if, not optimised; requirements not met; model edited since"
+    assert {standing, f"{(90 * 2**0.5 - 100) / 20:.3f}", "confirmed"} <= set(page.texts)
     assert all(picture.pixelColor(0, 0) == theme.LIGHT.base for picture in page.pictures)
-    assert not engineer.document.notice.good
-
-
-def test_the_window_reports_its_verdicts_and_that_the_model_has_changed(engineer, hostile, answer, monkeypatch):
-    engineer.open(hostile)
-    engineer.document.steer(Intervention(values={"a": 12.0}))
-    engineer.rest()
-    engineer.window.inspector.verify()
-    engineer.wait(lambda: bool(engineer.window.inspector.verdicts))
-    monkeypatch.setattr(type(engineer.document), "stale", True)
-
-    book = CalamineWorkbook.from_path(str(written(engineer, answer("it.xlsx"))))
-
-    assert "as it was before the edits" in str(book.get_sheet_by_name("Summary").to_python())
-    assert book.get_sheet_by_name("Limit states").to_python()[1][1] == approx((120 * 2**0.5 - 100) / 20, abs=1e-3)
-    assert "FORM stands" in book.get_sheet_by_name("Verdicts").to_python()[1][1]
+    assert "as it was before the edits" in engineer.document.notice.text
 
 
 def test_no_label_or_tooltip_reads_a_name_as_markup(engineer, hostile):
     engineer.open(hostile)
-    engineer.finish()
     engineer.window.commands["analyse"].trigger()
     statics = engineer.analysed().statics
     statics.place.setCurrentIndex(1)
