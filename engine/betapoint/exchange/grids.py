@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -23,7 +24,7 @@ _BOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _SAMPLE = 200  # lines that decide the delimiter
 _MOST_CELLS = 20_000_000
 _MOST_XML = 500_000_000
-_UNSEEN = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
+_UNSEEN = re.compile("[\ufeff\u200b\u200e\u200f\x01-\x08\x0e-\x1f\x7f]")
 _VALUELESS = re.compile(rb'\bt="e"|(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)(?!\s*<(?:\w+:)?v>[^<])')
 
 
@@ -46,7 +47,7 @@ def read_grids(path: Path, warn: Callable[[str], None]) -> list[Grid]:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or any(number_in(cell, "", mark) is not None for mark in ".,")
+    return isinstance(cell, float) or cell.isdecimal() or any(number_in(cell, "", mark) is not None for mark in ".,")
 
 
 def text_of(cell: Cell) -> str:
@@ -62,7 +63,7 @@ def _text(path: Path, data: bytes, warn: Callable[[str], None]) -> Grid:
     text, encoding = decode(data)
     if encoding.caveat:
         warn(f"{path.name} {encoding.caveat}.")
-    lines = [f"{line}\n" for line in re.split("\r*\n|\r", text.translate(_UNSEEN))]
+    lines = [f"{line}\n" for line in re.split("\r*\n|\r", _clean(text))]
     if stated := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = stated[1], "\n"
     else:
@@ -84,6 +85,10 @@ def _split(lines: list[str], delimiter: str) -> Iterator[tuple[int, list[Cell]]]
             start = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"row {start}", f"is not a row of a table: {error}") from None
+
+
+def _clean(text: str) -> str:
+    return unicodedata.normalize("NFC", _UNSEEN.sub("", text))
 
 
 def _unwrapped(text: str) -> str:
@@ -139,7 +144,7 @@ def _sheets(path: Path, data: bytes, warn: Callable[[str], None]) -> Iterator[Gr
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float) and not isinstance(value, bool):
         return float(value)
-    return _unwrapped(str(value).translate(_UNSEEN).strip())
+    return _unwrapped(_clean(str(value)).strip())
 
 
 def _valueless(data: bytes) -> dict[str, list[tuple[int, int, str]]]:

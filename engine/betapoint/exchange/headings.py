@@ -118,7 +118,9 @@ KINDS = {
             "node": _AT_NODE,
             "held": Field(_HOLDS["held"].label, _HOLDS["held"].sure, "directions?|dofs?|type|code"),
             **{
-                key: Field(_HOLDS[key].label, _HOLDS[key].sure, f"[udr]?{axis}(?:dir|direction)?|(?:dof|u){count}")
+                key: Field(
+                    _HOLDS[key].label, f"{_HOLDS[key].sure}|[ud]{axis}", f"r?{axis}(?:dir|direction)?|(?:dof|u){count}"
+                )
                 for count, axis in enumerate(AXES, 1)
                 for key in [f"hold_{axis}"]
             },

@@ -2,12 +2,12 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from betapoint.editing.cells import plain
 from betapoint.editing.naming import identifier
-from betapoint.editing.places import unused
 from betapoint.editing.writing import Data, number_text
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError, listed
@@ -19,7 +19,7 @@ from betapoint.problem.problem import Problem
 Vector: TypeAlias = tuple[float, ...]  # always along x, y and z
 #: By node and axis, a force per unit area of each group; under the name "", one that no area scales.
 Loads: TypeAlias = dict[tuple[int, int], dict[str, float]]
-LARGEST = 1e100  # beyond it, products of the file's numbers overflow
+LARGEST = 1e30  # beyond it, products of the file's numbers overflow
 _STAND_IN = 1.0
 
 
@@ -72,8 +72,16 @@ def add_load(loads: Loads, node: int, axis: int, force: float, group: str = "") 
         terms[group] = terms.get(group, 0.0) + force
 
 
-def some(ids: Any) -> str:
-    return listed([str(it) for it in ids], 6)
+def some(names: Iterable[object]) -> str:
+    return listed([str(it) for it in names], 6)
+
+
+def fresh(name: str, taken: Collection[str]) -> str:
+    """The name, with a number if it is taken. Counting from the end keeps thousands of groups quick."""
+    count = len(taken) + 1
+    while name in taken and f"{name}_{count}" in taken:
+        count += 1
+    return f"{name}_{count}" if name in taken else name
 
 
 def finished(found: Found) -> Imported:
@@ -139,14 +147,14 @@ def _area_constants(found: Found) -> tuple[dict[str, float], dict[str, str]]:
     names = {}
     for group, own in found.groups.items():
         if group in weighing or (own.area is None and own.modulus is not None):
-            names[group] = unused(f"A_{identifier(group).lstrip('_')}", constants)
+            names[group] = fresh(f"A_{identifier(group).lstrip('_')}", constants)
             constants[names[group]] = plain(own.area or _STAND_IN)
     return constants, names
 
 
 def _group(own: Properties, area: str | None) -> dict[str, Any]:
     given = {key: plain(value) for key, value in vars(own).items() if value is not None}
-    return {"area": area, **given} | {"area": area} if area else given
+    return {"area": area} | {key: it for key, it in given.items() if key != "area"} if area else given
 
 
 def _forces(loads: Loads, axes: range, areas: dict[str, str]) -> list[list[Any]]:
@@ -168,17 +176,20 @@ def _shortcomings(found: Found, data: Data, areas: dict[str, str]) -> list[str]:
     notes = []
     if assumed := [name for name in areas if found.groups[name].area is None]:
         constants = some(areas[name] for name in assumed)
-        notes.append(f"No section gives an area for {some(assumed)}. An area of 1 stands in for it: set {constants}.")
+        notes.append(f"No section gives an area for {some(assumed)}, so 1 stands in; set the true one in {constants}.")
     missing = [] if found.members else ["members"]
+    missing += [] if found.held else ["supports"]
     for key, word in (("area", "an area"), ("modulus", "a modulus")):
         if lacking := [name for name, group in data["truss"].get("groups", {}).items() if key not in group]:
-            missing.append(f"{word} for the group{'s' * (len(lacking) > 1)} {some(lacking)}")
-    missing += [] if found.held else ["supports"]
+            missing.append(f"{word} ({some(lacking)})")
     if missing:
-        loads = [] if found.cases else ["loads"]
-        return [*notes, f"The project cannot be analysed yet. It lacks {'; '.join(missing + loads)}."]
+        *first, last = missing if found.cases else [*missing, "loads"]
+        return [
+            *notes,
+            f"The project cannot be analysed yet: it lacks {', '.join(first)}{' and ' * bool(first)}{last}.",
+        ]
     try:
         analysis.check(Problem(project_of(Entry(data))))
     except InputError as error:
-        notes.append(f"The project cannot be analysed yet. {error}.")
+        notes.append(f"The project cannot be analysed yet: {error}.")
     return notes if found.cases else [*notes, "There are no loads."]

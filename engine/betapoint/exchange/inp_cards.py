@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from betapoint.exchange.imported import LARGEST, Found
@@ -24,7 +25,7 @@ class Line:
     number: int
     text: str
 
-    @property
+    @cached_property
     def fields(self) -> list[str]:
         """Without the empty ones at the end."""
         text = self.text.rstrip(", \t")
@@ -45,6 +46,8 @@ class Line:
     def real(self, index: int, what: str, default: float | None = None) -> float:
         if not (text := self.word(index)) and default is not None:
             return default
+        if text.startswith("<"):
+            raise self.error(f"{what} is the *PARAMETER {shorten(text)}, which is not supported; write its value")
         value = None
         with suppress(ValueError):
             value = float(text) if "_" not in text else None

@@ -82,18 +82,40 @@ class Mesh:
         self.nodes: dict[Key, Vector] = {}
         self.elements: dict[Key, Element] = {}
         self.node_sets, self.element_sets = Sets("node", self.nodes), Sets("element", self.elements)
+        self._systems: dict[str, Floats] = {}  # by instance, the origin and the axes that its next nodes refer to
+
+    def read_system(self, card: Card, scope: str) -> None:
+        """By its origin a, a point b on its x-axis, and a point c in its x-y plane. Without c, z stays as it is."""
+        self._systems.pop(scope, None)
+        if not card.rows:
+            return
+        first, *second = card.rows
+        a, b = np.array([first.real(index, "a coordinate", 0.0) for index in range(6)]).reshape(2, 3)
+        x, z = (b - a if len(first.fields) > 3 else np.eye(3)[0]), np.eye(3)[2]
+        if second:
+            z = np.cross(x, np.array([second[0].real(index, "a coordinate", 0.0) for index in range(3)]) - a)
+        else:
+            x[2] = 0
+        axes = np.array([x, np.cross(z, x), z])
+        if not (lengths := np.linalg.norm(axes, axis=1, keepdims=True)).all():
+            raise card.error("has points that span no axes")
+        self._systems[scope] = np.vstack([a, axes / lengths])
 
     def read_nodes(self, card: Card, scope: str) -> None:
         if (system := card.option("SYSTEM", "R")) not in ("R", "C"):
             raise card.error(f"with SYSTEM={system} is not supported; give rectangular or cylindrical coordinates")
         added = []
         for line in card.rows:
-            if len(line.fields) != 7:  # the last three are a normal, which a bar has no use for
+            normal = [line.real(index, "the normal") for index in (4, 5, 6)] if len(line.fields) == 7 else [2.0]
+            if math.hypot(*normal) > 1.01:  # a true normal may follow, though a bar has no use for it
                 line.at_most(4, "an id and up to three coordinates")
             key = scope, line.whole(0, "the node's id")
             x, y, z = (line.real(index, "a coordinate", 0.0) for index in (1, 2, 3))
             if system == "C":
                 x, y = _rounded(x * np.array([math.cos(math.radians(y)), math.sin(math.radians(y))]), abs(x))
+            if scope in self._systems:
+                point = self._systems[scope][0] + np.array([x, y, z]) @ self._systems[scope][1:]
+                x, y, z = _rounded(point, np.abs(point).max())
             self._add_node(key, (x, y, z), line)
             added.append((key, line))
         self.node_sets.add(scope, card.option("NSET"), added)

@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from betapoint.editing.places import unused
-from betapoint.exchange.imported import Found, Imported, Loads, add_load, finished, some
+from betapoint.exchange.imported import Found, Imported, Loads, add_load, finished, fresh, some
 from betapoint.exchange.inp_cards import Card, key_of, read_cards
 from betapoint.exchange.inp_mesh import Key, Mesh, label
 from betapoint.exchange.inp_sections import SECTIONS, Sections
@@ -18,7 +17,7 @@ _REFUSED = {  # to leave any of these out would give another structure's results
     for reason, keywords in {
         "it ties nodes together": "EQUATION MPC TIE COUPLING KINEMATICCOUPLING DISTRIBUTINGCOUPLING RIGIDBODY"
         " EMBEDDEDELEMENT CONTACT CONTACTPAIR CYCLICSYMMETRYMODEL",
-        "it sets up local axes": "TRANSFORM SYSTEM",
+        "it sets up local axes": "TRANSFORM",
         "it makes or moves nodes or elements": "NFILL NCOPY NMAP ELCOPY IMPERFECTION IMPORT MODELCHANGE",
         "it is a load of another kind": "DSLOAD PRE-TENSIONSECTION INERTIARELIEF CONNECTORLOAD",
         "it changes the stiffness": "NOCOMPRESSION NOTENSION FOUNDATION CHANGEMATERIAL CHANGESOLIDSECTION"
@@ -42,6 +41,7 @@ class _Deck:
         self._sections = sections = Sections(mesh, self.found)
         self._readers: dict[str, Callable[[Card, str], None]] = {
             "NODE": mesh.read_nodes,
+            "SYSTEM": mesh.read_system,
             "NGEN": mesh.generate_nodes,
             "ELEMENT": mesh.read_elements,
             "ELGEN": mesh.generate_elements,
@@ -59,7 +59,12 @@ class _Deck:
         self._steps: list[Step] = []
         self._left_out: dict[str, Card] = {}
 
-        self._read(iter(read_cards(path, self.found)))
+        cards = read_cards(path, self.found)
+        last = next((card for card in reversed(cards) if card.keyword in ("STEP", "ENDSTEP")), None)
+        if last and last.keyword == "STEP":
+            self.found.warn("The last step has no *END STEP; check that the file is not cut short.")
+            cards.append(Card(last.line, "*END STEP", {}))
+        self._read(iter(cards))
         self._check_left_out()
         self._take_mesh()
         self._take_history()
@@ -88,7 +93,7 @@ class _Deck:
             self.found.title, self.found.description = "".join(lines[:1]) or self.found.title, "\n".join(lines[1:])
         elif card.keyword == "AMPLITUDE":
             self._amplitudes[key_of(card.needed("NAME"))] = card
-        elif card.keyword in _REFUSED and (card.rows or card.keyword != "SYSTEM"):  # a bare one restores the axes
+        elif card.keyword in _REFUSED:
             raise card.error(f"is not supported, and cannot be left out: {_REFUSED[card.keyword]}")
         elif card.keyword == "INITIALCONDITIONS" and card.option("TYPE") in ("STRESS", "PLASTICSTRAIN"):
             raise card.error(
@@ -203,7 +208,7 @@ class _Deck:
                     f"*BOUNDARY changes between steps, but a truss has one set of supports: {change}"
                 )
             if cases := self._cases(step.name, state):
-                found.combinations[unused(step.name, found.combinations)] = cases
+                found.combinations[fresh(step.name, found.combinations)] = cases
             elif len(states) > 1:
                 found.warn(f"{step.name} is left out: no load acts in it.")
         if len(states) == 1 and "NAME" not in first.card.options:
@@ -217,7 +222,7 @@ class _Deck:
         names, cases = [], self.found.cases
         for stem, loads in ((name, forces), ("weight", self._weights(state))):
             if loads:
-                names.append(next((it for it in cases if cases[it] == loads and it not in names), unused(stem, cases)))
+                names.append(next((it for it in cases if cases[it] == loads and it not in names), fresh(stem, cases)))
                 cases[names[-1]] = loads
         return names
 

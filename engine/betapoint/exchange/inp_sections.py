@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from betapoint.editing.places import unused
-from betapoint.exchange.imported import Found, Properties, some
+from betapoint.exchange.imported import Found, Properties, fresh, some
 from betapoint.exchange.inp_cards import Card, Line, key_of
 from betapoint.exchange.inp_mesh import Key, Mesh, label
 from betapoint.model.errors import unknown
@@ -15,6 +14,7 @@ SECTIONS = ("SOLIDSECTION", "BEAMSECTION", "BEAMGENERALSECTION", "MASS")
 class Material:
     name: str
     properties: Properties
+    line: Line
 
 
 class Sections:
@@ -31,9 +31,11 @@ class Sections:
         self._cards.append((card, scope))
 
     def read_material(self, card: Card, _: str) -> None:
-        if key_of(name := card.needed("NAME")) in self._materials:
-            raise card.error(f"defines {name} a second time")
-        self._materials[key_of(name)] = Material(name, Properties())
+        """One that stands within a part is read again for each instance."""
+        known = self._materials.pop(key := key_of(card.needed("NAME")), None)
+        if known and known.line != card.line:
+            raise card.error(f"defines {known.name} a second time")
+        self._materials[key] = Material(card.options["NAME"], Properties(), card.line)
 
     def read_property(self, card: Card, _: str) -> None:
         if not self._materials:
@@ -44,11 +46,14 @@ class Sections:
         line, elastic = card.first_row(), card.keyword == "ELASTIC"
         if len(card.rows) > 1:
             self._found.warn(f"{card.name} of {material.name} varies with temperature; its first line is taken.")
+        line.at_most(3 if elastic else 2, "the modulus and Poisson's ratio" if elastic else "the density")
+        if elastic and abs(line.real(1, "Poisson's ratio", 0.0)) > 1:
+            raise line.error(f"Poisson's ratio cannot be {line.word(1)}; decimals take a point, not a comma")
         if elastic:
             own = replace(material.properties, modulus=_positive(line, 0, "the modulus"))
         else:
             own = replace(material.properties, density=_positive(line, 0, "the density", or_zero=True))
-        self._materials[key] = Material(material.name, own)
+        self._materials[key] = replace(material, properties=own)
 
     def resolve(self) -> None:
         names: dict[Line, str] = {}  # the instances of a part share its groups
@@ -70,29 +75,27 @@ class Sections:
 
     def _group_the_rest(self) -> None:
         names: dict[str, str] = {}
-        only = next(iter(self._materials.values())) if len(self._materials) == 1 else Material("", Properties())
+        only = next(iter(self._materials.values())) if len(self._materials) == 1 else None
         for key, element in self._mesh.elements.items():
             if element.type == "MASS" and key not in self.masses:
                 raise element.line.error(f"element {label(key)} has no *MASS")
             if element.type != "MASS" and key not in self.groups:
                 if (own := key_of(element.set)) not in names:
-                    names[own] = self._add_group(element.set or "bars", only.properties)
+                    names[own] = self._add_group(element.set or "bars", only.properties if only else Properties())
                 self.groups[key] = names[own]
         if names:
-            taken = f"; the deck's only material, {only.name}, is taken" if only.name else ""
+            taken = f"; the deck's only material, {only.name}, is taken" if only else ""
             self._found.warn(f"There is no *SOLID SECTION for {some(names.values())}{taken}.")
 
     def _add_group(self, stem: str, properties: Properties) -> str:
-        self._found.groups[name := unused(stem, self._found.groups)] = properties
+        self._found.groups[name := fresh(stem, self._found.groups)] = properties
         return name
 
     def _properties(self, card: Card) -> Properties:
         if card.keyword == "SOLIDSECTION":
             if not card.rows:
                 return self._material(card)
-            card.rows[0].at_most(2 if card.rows[0].real(0, "the area") else 1, "the area alone")
-            if len(card.rows[0].fields) > 1:
-                self._found.warn(f"The section of {card.options['ELSET']} has a second value, which is left out.")
+            card.rows[0].at_most(1, "the area alone")
             return replace(self._material(card), area=_positive(card.rows[0], 0, "the area"))
         if card.option("SECTION", "GENERAL") != "GENERAL" or (len(card.rows) < 3 and "MATERIAL" not in card.options):
             self._found.warn(f"The shape in {card.name} of {card.options['ELSET']} is left out: a bar takes an area.")

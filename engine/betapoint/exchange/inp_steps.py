@@ -63,7 +63,7 @@ class History:
         early = [card for card in before if card.keyword != "BOUNDARY"]
         if early:
             self._found.warn(f"{early[0].name} stands outside a step; it is taken to act from the start.")
-        base = self.after(State(), before, 1.0)
+        base, perturbed = self.after(State(), before, 1.0), ""
         for step in steps:
             procedure = next((card for card in step.cards if card.keyword in PROCEDURES), None)
             if procedure is None:
@@ -79,12 +79,18 @@ class History:
             period = (procedure.rows[0].real(1, "the step's time", 1.0) if procedure and timed else 0) or 1.0
             if "PERTURBATION" not in step.card.options:
                 state = base = self.after(base, step.cards, period)
-            elif step is steps[0]:
+                if perturbed:
+                    self._found.warn(
+                        f"The loads of {perturbed} are not carried on, and those of the steps before it are, as in"
+                        " Abaqus; CalculiX would go on from the perturbation."
+                    )
+            elif step is steps[0] and not step.cases:
                 state = self.after(base, step.cards, period)
             else:
                 state = self.after(State(base.held), step.cards, period)
                 if base.forces or base.body:
                     self._found.warn(f"{step.name} is a perturbation, so the loads of earlier steps are not in it.")
+            perturbed = step.name if "PERTURBATION" in step.card.options else ""
             for case in step.cases if kind == "STATIC" else ():
                 yield case, self.after(State(state.held), [*step.cards, *case.cards], period)
             if kind == "STATIC" and not step.cases:
@@ -114,6 +120,10 @@ class History:
                 else:
                     key = key_of(line.word(0)), key_of(line.word(1))
                     body[key] = (*body.get(key, ()), self._body_load(line, self._factor(card, period)))
+        for key in () if afresh.get("DLOAD") else body.keys() & state.body.keys():
+            if np.cross(body[key][0].vector, state.body[key][0].vector).round(9).any():
+                turned = f"Gravity turns on line {body[key][0].line.number}. It replaces that of the step before"
+                self._found.warn(f"{turned}, as in Abaqus; CalculiX would keep both.")
         return State(
             frozenset(held if afresh.get("BOUNDARY") else held | state.held),
             forces if afresh.get("CLOAD") else state.forces | forces,

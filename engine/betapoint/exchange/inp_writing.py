@@ -8,7 +8,7 @@ import numpy as np
 
 from betapoint import __version__
 from betapoint.arrays import Floats
-from betapoint.editing.places import unused
+from betapoint.exchange.imported import fresh
 from betapoint.model.errors import InputError
 from betapoint.problem.geometry import shape
 from betapoint.problem.problem import Problem
@@ -54,11 +54,13 @@ def _lines(problem: Problem, design: Floats) -> Iterator[str]:
         yield from (f"*MATERIAL, NAME={name}", "*ELASTIC", _row(modulus, 0.0))
         yield from ("*DENSITY", _row(density)) if density else ()
         yield from (f"*SOLID SECTION, ELSET={name}, MATERIAL={name}", _row(area))
+    taken, last = {name.upper() for name in sets.values()}, max(members)
     for count, (node, mass) in enumerate(zip(structure.truss.mass_nodes, real.masses[0].tolist(), strict=True), 1):
         if mass:
-            name = unused(f"MASS_{count}", (it.upper() for it in sets.values()))
-            yield from (f"*ELEMENT, TYPE=MASS, ELSET={name}", _row(max(members) + count, nodes[node]))
+            name = fresh(f"MASS_{count}", taken)
+            yield from (f"*ELEMENT, TYPE=MASS, ELSET={name}", _row(last + count, nodes[node]))
             yield from (f"*MASS, ELSET={name}", _row(mass))
+            taken.add(name)
     yield "*BOUNDARY"
     yield from (_row(nodes[node], axis + 1, axis + 1) for node, axis in np.argwhere(drawn.held).tolist())
     for name, loads in zip(_safe_names(truss.combinations, "STEP").values(), drawn.loads, strict=True):

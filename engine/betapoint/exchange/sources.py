@@ -1,10 +1,10 @@
 """The files of one import: a deck, or tables whose columns the user may correct."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import Path
-from string import ascii_letters
 
 from betapoint.exchange.grids import BOOK_SUFFIXES, TEXT_SUFFIXES, read_grids
 from betapoint.exchange.headings import KINDS, Layout, layout_as
@@ -28,10 +28,9 @@ class Sources:
     @property
     def stem(self) -> str:
         """A name for the project. That of several files is what their names share, such as "roof" of roof-nodes.csv."""
-        shared = commonprefix([path.stem for path in self.paths])
-        if len(self.paths) > 1 and shared not in (path.stem for path in self.paths):
-            shared = shared.rstrip(ascii_letters)
-        return shared.strip(" _-.") or "truss"
+        words = (re.findall(r"[^\W_]+|[\W_]", path.stem) for path in self.paths)
+        shared = takewhile(lambda alike: len(set(alike)) == 1, zip(*words, strict=False))
+        return "".join(alike[0] for alike in shared).strip(" _-.") or "truss"
 
     def imported(self) -> Imported:
         if not self.tables:

@@ -21,7 +21,7 @@ _DIMENSIONS = {  # whether it has a force in it, and its power of length
     **{"area": (False, 2), "modulus": (True, -2), "density": (False, -3)},
 }
 _TWO_WAYS = re.compile(r"[-+−]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
-_REMARK = re.compile(r"#|//|%|(?:grand |sub)?totals?\b|sum\b|summe\b", re.IGNORECASE)
+_REMARK = re.compile(r"#(?![0-9]|[A-Z/0]+[!?]$|N/A$)|//|%|(?i:(?:grand |sub)?totals?|sum|summe)\b")
 _MARKS = {".": "point", ",": "comma"}
 _NOTHING = ("", "-", "–", "—")
 
@@ -51,7 +51,7 @@ class Reader:
         last = max((column for column, text in enumerate(headings) if text), default=len(headings))
         for number, cells in self.table.rows:
             filled = [cell for cell in cells if cell != ""]
-            alone = len(filled) == 1 and not is_number(filled[0])
+            alone = len(filled) == 1 and not is_number(filled[0]) and not _is_cut_row(text_of(filled[0]))
             used = any(cells[column] not in _NOTHING for column in self.columns.values())
             if alone or not used or _REMARK.match(text_of(filled[0])):
                 remarks.append(number)
@@ -139,6 +139,11 @@ class Record:
                 self.reader.warn(f"with a decimal {_MARKS[mark]}, a {_MARKS[two_ways[1]]} is taken to group thousands.")
             mark = mark or usual
         return number_in(cell, "", mark)
+
+
+def _is_cut_row(text: str) -> bool:
+    """Whether it is numbers with another delimiter than the table's, and so no remark."""
+    return all(map(is_number, filter(None, re.split(r"[,;|\s]+", text))))
 
 
 def readers(tables: Sequence[Table], decimal: str, found: Found) -> list[Reader]:

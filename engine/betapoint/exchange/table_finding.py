@@ -48,9 +48,8 @@ def tables_in(grid: Grid, warn: Callable[[str], None]) -> list[Table]:
     if not tops:
         return [replace(_table(grid, [], rows, ""), headed=False)]
     if skipped := [number for number, cells in rows[: tops[0]] if _numbers(cells) > 1]:
-        warn(
-            f"{grid.sheet or grid.file.name}: rows {skipped[0]} to {skipped[-1]} stand above the headings, and are left out."
-        )
+        span = f"rows {skipped[0]} to {skipped[-1]}"
+        warn(f"{grid.sheet or grid.file.name}: {span} stand above the headings, and are left out.")
     tables = []
     for top, following in pairwise([*tops, len(rows)]):
         body = rows[top + 1 : following]
@@ -92,7 +91,8 @@ def _heading_rows(rows: list[Row]) -> list[int]:
         apart = not tops or rows[index - 1][0] < rows[index][0] - 1 or _filled(rows[index - 1][1]) == 1
         if tops and (rows[index][1] == rows[tops[-1]][1] and _filled(rows[index - 1][1]) > 1):
             continue
-        if (apart or _numbers(rows[index - 1][1])) and are_headings(texts):
+        brief = max(map(len, texts)) < 4 and not any(_numbers(cells) for _, cells in rows[index + 1 : index + 3])
+        if (apart or _numbers(rows[index - 1][1])) and not (tops and brief) and are_headings(texts):  # not "A, x, y"
             tops.append(index)
     if tops:
         return tops

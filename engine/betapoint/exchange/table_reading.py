@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from betapoint.editing.places import unused
 from betapoint.exchange.headings import KINDS, SKIP, doubt
-from betapoint.exchange.imported import Found, Imported, Properties, add_load, finished, some
+from betapoint.exchange.imported import Found, Imported, Properties, add_load, finished, fresh, some
 from betapoint.exchange.table_cells import Label, Record, Undecided, readers
 from betapoint.exchange.table_finding import Table
 from betapoint.exchange.table_supports import held_axes
@@ -21,8 +20,9 @@ def read_tables(tables: Sequence[Table], title: str, decimal: str = "", warnings
     for reader in readers(used, decimal, found):
         records[reader.table.layout.kind] += reader.records()
     if not records["nodes"]:
-        unknown = next((table for table in tables if not table.layout.kind), None)
-        if unknown:
+        if empty := next((table for table in tables if table.layout.kind == "nodes"), None):
+            raise empty.error("there are no nodes below its headings")
+        if unknown := next((table for table in tables if not table.layout.kind), None):
             raise Undecided(unknown, "table", unknown.error(f"no table of nodes is known; {_puzzle(unknown)}"))
         raise InputError("", "there is no table of nodes; import the nodes and the members together", tables[0].file)
     _Truss(found, records)
@@ -57,6 +57,7 @@ class _Truss:
         self._sections = _by_label(records["sections"], "section")
         self._materials = _by_label(records["materials"], "material")
         self._taken: set[int] = set()  # the identities of the sections and materials that members use
+        self._own: dict[int, int] = {}  # by the identity of its row, the id of each node
         self._nodes = self._read_nodes(records["nodes"])
         self._read_members(records["members"])
         for record, axes in held_axes(records["nodes"] + records["supports"], found.dimension):
@@ -70,6 +71,10 @@ class _Truss:
         found, labelled = self._found, _by_label(records, "node")
         ids = _numbered(labelled, "node", found)
         given = [axis for axis in AXES if any(record.cell(axis) != "" for record in records)]
+        for axis in (axis for axis in AXES if axis not in given and axis in records[0].reader.columns):
+            if len(given) < 2:
+                raise records[0].error("the coordinate is missing", axis)
+            records[0].reader.warn(f"the column for {axis} is empty, so the nodes lie in a plane.")
         found.dimension = 3 if "z" in given else 2
         for label, record in labelled.items():
             point = [record.value(axis) if axis in given else 0.0 for axis in AXES]
@@ -97,9 +102,9 @@ class _Truss:
             own = record.label(key), self._properties(record)
             if own not in groups:
                 name = f"{key}_{own[0]}" if isinstance(own[0], int) else record.text(key) or "bars"
-                if key == "group" and any(other == own[0] for other, _ in groups):
+                if key == "group" and name in found.groups:
                     found.warn(f"The group {name} is split, since its members differ in section or material.")
-                groups[own] = _free(name, found.groups)
+                groups[own] = fresh(name, found.groups)
                 found.groups[groups[own]] = own[1]
             found.members[id] = self._node_of(record, "start"), self._node_of(record, "end"), groups[own]
 
@@ -108,9 +113,8 @@ class _Truss:
         named_by = "section" if "section" in member.reader.columns else "group"
         section = self._referred(member, named_by, self._sections)
         owner = member if member.cell("material") != "" or not section else section
-        sources = [member, self._referred(owner, "material", self._materials), section]
-        if owner is section:
-            sources[1:] = section, sources[1]
+        material = self._referred(owner, "material", self._materials)
+        sources = (member, material, section) if owner is member else (member, section, material)
 
         def first(key: str) -> float | None:
             for record in filter(None, sources):
@@ -125,7 +129,7 @@ class _Truss:
 
     def _referred(self, record: Record, key: str, known: dict[Label, Record]) -> Record | None:
         if (label := record.label(key)) is None:
-            if len(known) != 1:
+            if len(known) != 1 or record.cell("modulus" if key == "material" else "area") != "":
                 return None
             label = next(iter(known))
             self._found.warn(
@@ -133,6 +137,8 @@ class _Truss:
             )
         if known and label not in known and (named := _by_name(known, label)) is not None:
             label = named
+        if key == "group" and label not in known:
+            return self._referred(record, "section", known)
         if known and label not in known:
             kind = "material" if key == "material" else "section"
             raise record.error(f"there is no {kind} {shorten(record.text(key))}", key)
@@ -154,7 +160,7 @@ class _Truss:
             stem = (table.grid.sheet or table.file.stem) if several and label is None else "loads"
             if (label, stem) not in names:
                 name = f"case_{label}" if isinstance(label, int) else above.text("case") or stem
-                names[label, stem] = unused(name, found.cases)
+                names[label, stem] = fresh(name, found.cases)
             for axis, force in forces:
                 add_load(found.cases.setdefault(names[label, stem], {}), self._node_of(record), axis, force)
         if len(found.cases) > 1:
@@ -194,7 +200,7 @@ def _by_label(records: list[Record], kind: str) -> dict[Label, Record]:
 
 def _by_name(known: dict[Label, Record], name: Label) -> Label | None:
     """A table with both ids and names may be referred to by either."""
-    fits = [label for label, it in known.items() if name in (c.casefold() for c in it.cells if isinstance(c, str))]
+    fits = [label for label, it in known.items() if any(str(cell).casefold() == name for cell in it.cells)]
     return fits[0] if len(fits) == 1 else None
 
 
@@ -209,10 +215,3 @@ def _numbered(labelled: dict[Label, Record], kind: str, found: Found) -> dict[La
     changes = (f"{labelled[label].text('id')} is {id}" for label, id in ids.items() if label != id)
     found.warn(f"The {kind}s have names, and get numbers: {some(changes)}.")
     return ids
-
-
-def _free(name: str, taken: dict[str, Properties]) -> str:
-    count = len(taken) + 1
-    while name in taken and f"{name}_{count}" in taken:
-        count += 1
-    return f"{name}_{count}" if name in taken else name

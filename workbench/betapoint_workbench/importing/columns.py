@@ -60,7 +60,9 @@ class Columns(Panel):
                 row.addWidget(self._size, 1)
         self.column.addLayout(row)
 
-        self.grid = QTableWidget(editTriggers=QTableWidget.EditTrigger.NoEditTriggers, tabKeyNavigation=False)
+        self.grid = QTableWidget()
+        self.grid.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+        self.grid.setTabKeyNavigation(False)
         self.grid.setAccessibleName("Rows of the table")
         self.grid.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         self.grid.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -104,7 +106,7 @@ class Columns(Panel):
         for place, (column, box) in enumerate(self.choices.items()):
             box.setCurrentIndex(box.findData(keys.get(column, "")))
             for item in filter(None, (self.grid.item(row, place) for row in range(1, self.grid.rowCount()))):
-                item.setForeground(colours.text if column in keys else colours.faint)
+                item.setForeground(colours.text if column in keys else colours.muted)
 
     def _fill(self, table: Table) -> None:
         columns, rows, grid = table.columns[:_MOST_COLUMNS], table.rows[:_ROWS], self.grid
@@ -116,10 +118,11 @@ class Columns(Panel):
         self.choices = {}
         before: QComboBox = self.decimal
         for place, column in enumerate(columns):
-            name = f"{letters(column)}  {shorten(table.headings[column], 28)}".strip()
+            name = ": ".join(filter(None, (letters(column), shorten(table.headings[column], 28))))
             grid.setHorizontalHeaderItem(place, heading := QTableWidgetItem(name))
             heading.setToolTip(theme.tooltip(table.headings[column]) if table.headings[column] else "")
-            box = self.choices[column] = _Choice(enabled=bool(fields), maxVisibleItems=16)
+            box = self.choices[column] = _Choice(maxVisibleItems=16)
+            box.setEnabled(bool(fields))
             box.setAccessibleName(f"Meaning of column {name}")
             box.addItem("Leave out", "")
             for key, field in fields.items():

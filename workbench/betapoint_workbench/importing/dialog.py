@@ -78,7 +78,8 @@ class ImportDialog(QDialog):
         self.cases.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.structure.header.addWidget(self.cases)
         self.structure.column.addWidget(self.preview, 1)
-        self.notes = QTextBrowser(frameShape=QTextBrowser.Shape.NoFrame, tabChangesFocus=True)
+        self.notes = QTextBrowser()
+        self.notes.setFrameShape(QTextBrowser.Shape.NoFrame)
         self.notes.setAccessibleName("Warnings")
         self.notes.document().setIndentWidth(16)
         theme.slim(self.notes.verticalScrollBar())
@@ -87,7 +88,7 @@ class ImportDialog(QDialog):
 
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.ok = buttons.addButton("&Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.ok.setDefault(True)
+        buttons.button(QDialogButtonBox.StandardButton.Cancel).setAutoDefault(False)  # or Return might discard choices
         panels = layout.down([(layout.across([(self.structure, 58), (self.verdict, 42)]), 58), (self.columns, 42)])
         assert panels
         column = QVBoxLayout(self)
@@ -107,6 +108,7 @@ class ImportDialog(QDialog):
         self._open(paths)
         room = self.screen().availableGeometry()
         self.resize(min(1060, room.width() - 40), min(660 if self._sources.tables else 520, room.height() - 60))
+        self.ok.setDefault(True)
         self.ok.setFocus()
 
     def accept(self) -> None:
