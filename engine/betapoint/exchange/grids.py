@@ -47,7 +47,11 @@ def read_grids(path: Path, warn: Callable[[str], None]) -> list[Grid]:
 
 
 def is_number(cell: Cell) -> bool:
-    return isinstance(cell, float) or cell.isdecimal() or any(number_in(cell, "", mark) is not None for mark in ".,")
+    return (
+        isinstance(cell, float)
+        or (cell.isascii() and cell.isdigit() and len(cell) < 30)
+        or any(number_in(cell, "", mark) is not None for mark in ".,")
+    )
 
 
 def text_of(cell: Cell) -> str:

@@ -79,6 +79,8 @@ class Reader:
         if unstated:
             self.warn(f"'{heading}' is taken as it is, since the {unstated} state no unit; check that they agree.")
             return 1.0
+        if key == "density" and force and not unit.is_consistent_mass(length, force):
+            self.warn(f"'{heading}' serves for the mass; for frequencies, change it to {force}·s²/{length}⁴.")
         factor = unit.factor(length, "" if key == "density" else force)
         if factor != 1:
             target = {"modulus": f"{force}/{length}²", "density": f"{unit.mass or unit.force}/{length}³"}.get(key)

@@ -19,11 +19,12 @@ def read_tables(tables: Sequence[Table], title: str, decimal: str = "", warnings
     records: dict[str, list[Record]] = {kind: [] for kind in KINDS}
     for reader in readers(used, decimal, found):
         records[reader.table.layout.kind] += reader.records()
+    if not records["nodes"] and (empty := next((it for it in tables if it.layout.kind == "nodes"), None)):
+        raise empty.error("there are no nodes below its headings")
+    unknown = next((table for table in tables if table.rows and not table.layout.kind), None)
+    if unknown and (lacking := [kind for kind in ("nodes", "members") if not records[kind]]):
+        raise Undecided(unknown, "table", unknown.error(f"no table of {lacking[0]} is known; {_puzzle(unknown)}"))
     if not records["nodes"]:
-        if empty := next((table for table in tables if table.layout.kind == "nodes"), None):
-            raise empty.error("there are no nodes below its headings")
-        if unknown := next((table for table in tables if not table.layout.kind), None):
-            raise Undecided(unknown, "table", unknown.error(f"no table of nodes is known; {_puzzle(unknown)}"))
         raise InputError("", "there is no table of nodes; import the nodes and the members together", tables[0].file)
     _Truss(found, records)
     with blaming(records["nodes"][0].reader.table.file):

@@ -1,5 +1,6 @@
 """Units in headings. A project has one length and one force, so columns in other units are converted."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -20,7 +21,7 @@ _STRESSES = {
     **{"pa": "n/m2", "kpa": "kn/m2", "mpa": "n/mm2", "gpa": "kn/mm2"},
     **{"psi": "lbf/in2", "ksi": "kip/in2", "psf": "lbf/ft2", "ksf": "kip/ft2"},
 }
-_MASSES = ("kg", "g", "t", "tonne", "lbm", "slug")
+_MASSES = {"kg": 1.0, "g": 1e-3, "t": 1e3, "tonne": 1e3, "lbm": 0.45359237, "slug": _POUND / 0.3048}
 _SPELLINGS = {
     **{"lb": "lbf", "lbs": "lbf", "kips": "kip", "newton": "n", "newtons": "n", "inch": "in", "inches": "in"},
     **{"feet": "ft", "meter": "m", "meters": "m", "metre": "m", "metres": "m"},
@@ -42,6 +43,10 @@ class Unit:
         """That turns it into those units. Where one of them is not given, that part stays as it is."""
         lengths = (LENGTHS[self.length] / LENGTHS[length]) ** self.power if self.length and length else 1.0
         return float(f"{lengths * (FORCES[self.force] / FORCES[force] if self.force and force else 1.0):.15g}")
+
+    def is_consistent_mass(self, length: str, force: str) -> bool:
+        """Whether that force gives this mass an acceleration of that length per second²."""
+        return math.isclose(_MASSES.get(self.mass, 0.0), FORCES[force] / LENGTHS[length])
 
 
 def unit_of(text: str) -> Unit | None:

@@ -125,6 +125,7 @@ def test_columns_in_other_units_are_converted_and_it_is_said(read):
     assert imported.data["truss"]["groups"] == {"bars": {"area": 5e-4, "modulus": 2e8, "density": 7850}}
     assert sag(imported.data) == approx(-10.5e3 * 1.25 * sqrt(2) / (200e9 * 500e-6))
     assert told(imported, "E [GPa]", "kN/m²")
+    assert told(imported, "Density", "frequencies")
 
 
 def test_a_unit_is_not_converted_into_one_that_is_not_stated(read):
