@@ -33,16 +33,19 @@ class Engineer:
         self.settle()
 
     def button(self, name):
-        bar = self.window.toolbar if self.window.toolbar.isVisible() else self.window.analyse_toolbar
+        bar = next(it for it in self.window.toolbars if it.isVisible())
         return bar.widgetForAction(self.window.commands[name])
 
     def press(self, name):
         assert self.button(name).isEnabled()
         self.click(self.button(name))
 
-    def shortcut(self, keys):
+    def activate(self):
         self.window.activateWindow()  # with no window manager, nothing else does after a menu or a form
         self.wait(self.window.isActiveWindow)
+
+    def shortcut(self, keys):
+        self.activate()
         self.qtbot.keySequence(self.window, keys)
         self.settle()
 
@@ -112,9 +115,15 @@ class Engineer:
     def fill(self, keys, entries):
         """Opens a form by its shortcut, fills it in and confirms. Returns why it was refused, if it was."""
         self.shortcut(keys)
+        return self.confirm(entries)
+
+    def confirm(self, entries):
         form = QApplication.activeModalWidget()
         for label, value in entries.items():
-            if isinstance(field := form.fields[label], QComboBox):
+            if isinstance(field := form.fields[label], QComboBox) and field.isEditable():
+                field.lineEdit().selectAll()
+                self.qtbot.keyClicks(field, value)
+            elif isinstance(field, QComboBox):
                 self.choose(field, value)
             elif isinstance(field, QCheckBox):
                 self.qtbot.keyClick(field, Qt.Key.Key_Space)

@@ -14,14 +14,14 @@ BETA, VERIFY = 1, 4  # columns
 
 
 def analyse_by(engineer, title):
-    engineer.choose(engineer.window.analyse_toolbar.method, title)
+    engineer.choose(engineer.window.toolbars[1].method, title)
     engineer.press("analyse")
     return engineer.analysed()
 
 
 def open_to_analyse(engineer, project):
     engineer.open(project)
-    engineer.shortcut("Ctrl+Shift+1")
+    engineer.shortcut("Ctrl+Shift+2")
     return engineer.analysed()
 
 
@@ -76,7 +76,7 @@ def test_the_table_filters_and_its_selection_chooses_what_is_shown(engineer, qtb
 def test_the_heat_map_follows_the_iteration_and_old_results_never_stay(engineer):
     engineer.open("short-column")
     engineer.finish()
-    engineer.shortcut("Ctrl+Shift+1")
+    engineer.shortcut("Ctrl+Shift+2")
     page = analyse_by(engineer, "SORM")
     engineer.click_tab(page.pages, "Heat map")
     assert page.heat.design.values[0] == approx(0.1 * np.array([0.699672 * 8.668, 0.312148 * 25]), rel=0.01)
@@ -117,7 +117,7 @@ def test_verify_says_what_is_wrong_and_one_click_optimises_again(engineer, tmp_p
 
 def test_sampling_is_seen_under_way_and_can_be_cancelled(engineer):
     page = open_to_analyse(engineer, "jacket")
-    engineer.choose(engineer.window.analyse_toolbar.method, "Monte Carlo")
+    engineer.choose(engineer.window.toolbars[1].method, "Monte Carlo")
 
     engineer.press("analyse")
     engineer.wait(lambda: page.pages.front is page.sampling and bool(page.sampling.chart.listDataItems()))

@@ -85,7 +85,7 @@ def test_tubes_are_chosen_from_the_table_and_shown_by_name(engineer):
 
 def test_a_mode_shape_moves_until_it_is_told_not_to(engineer):
     engineer.open("truss-10-rbdo-frequency")
-    engineer.shortcut("Ctrl+Shift+1")
+    engineer.shortcut("Ctrl+Shift+2")
     workspace = engineer.analysed()
     engineer.click_tab(workspace.pages, "Vibration")
     page = workspace.vibration

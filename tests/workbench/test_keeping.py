@@ -21,7 +21,7 @@ os._exit(9)
 
 def save_as(engineer, monkeypatch, path):
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
-    engineer.shortcut("Ctrl+S")
+    engineer.shortcut("Ctrl+Alt+S")
 
 
 def test_a_saved_run_goes_on_from_the_command_line_and_back_in_the_window(engineer, monkeypatch, tmp_path):
@@ -51,7 +51,7 @@ def test_a_run_that_was_never_saved_is_on_the_start_page(engineer):
     assert len(engineer.nodes) == 3 and engineer.window.saved.text() == "unsaved run"
     engineer.shortcut("Ctrl+W")
     engineer.click(engineer.page.unsaved.discard)
-    assert not engineer.page.unsaved.isVisible() and not engineer.document.keeper.unsaved()
+    assert not engineer.page.unsaved.isVisible() and not engineer.document.unsaved()
 
 
 def test_after_a_crash_the_run_is_offered_but_not_one_that_is_open_elsewhere(launch, tmp_path):
@@ -101,7 +101,7 @@ def test_a_run_that_goes_on_behind_the_dialog_is_saved_whole(engineer, monkeypat
     monkeypatch.setattr(QFileDialog, "getSaveFileName", choose_slowly)
     engineer.press("run")
 
-    engineer.shortcut("Ctrl+S")
+    engineer.shortcut("Ctrl+Alt+S")
 
     assert command("history", tmp_path / "mine.bprun", "--json").json["iterations"][-1]["status"] == "converged"
     assert "Saved as" in engineer.headline and "Converged" in engineer.headline

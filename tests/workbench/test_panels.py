@@ -45,7 +45,7 @@ def test_a_problem_without_a_structure_has_no_hole_for_one(engineer):
 def test_a_project_without_design_variables_is_analysed_only(engineer):
     engineer.open("truss-23-bridge")
     assert engineer.cell(engineer.analysed().results.table, 0, 1) == "3.172"
-    engineer.shortcut("Ctrl+Shift+2")
+    engineer.shortcut("Ctrl+Shift+3")
     assert engineer.cell(engineer.page.limit_states.table, 0, 2) == "3.172"
     assert not engineer.button("run").isEnabled() and "no design variables" in engineer.headline
 
@@ -138,7 +138,7 @@ def test_a_failed_search_is_marked_and_the_users_text_stays_text(engineer, tmp_p
     )
     engineer.open(path)
     assert engineer.cell(engineer.analysed().results.table, 0, 1) == "failed" and "Not complete" in engineer.headline
-    engineer.shortcut("Ctrl+Shift+2")
+    engineer.shortcut("Ctrl+Shift+3")
     table, shown = engineer.page.limit_states.table, QTextDocument()
 
     shown.setHtml(table.model().index(0, 0).data(Qt.ItemDataRole.ToolTipRole))
@@ -152,7 +152,7 @@ def test_changing_the_theme_keeps_the_run(engineer, name):
     engineer.open(name)
     engineer.finish()
 
-    engineer.shortcut("Ctrl+D")
+    engineer.shortcut("Ctrl+Shift+D")
 
     assert theme.current() is theme.DARK
     engineer.wait(lambda: engineer.window.grab().toImage().pixelColor(3, 400).lightness() < 60)

@@ -99,11 +99,11 @@ def test_bad_input_is_named_and_costs_nothing(engineer, tmp_path):
     engineer.finish()
     path.write_text(text.replace("lognormal", "lognormol"))
 
-    engineer.press("reload")
+    engineer.shortcut("Ctrl+R")
 
     assert engineer.headline.startswith(f"{path}: random.Y.distribution") and "'lognormal'?" in engineer.headline
     engineer.click(engineer.window.banner.buttons["dismiss"])
-    assert engineer.headline.startswith("Converged")
+    assert engineer.headline.startswith("Out of date") and "Converged" in engineer.headline
 
 
 def test_an_infeasible_problem_says_so(engineer, tmp_path):

@@ -153,7 +153,7 @@ def test_a_bad_change_is_refused_in_words_and_changes_nothing(engineer):
     assert "two ways" in engineer.headline
     engineer.enter(engineer.window.toolbar.epsilon, "7")
     assert "must lie between" in engineer.headline and engineer.window.toolbar.epsilon.text() == "0.1"
-    assert "unknown name 'w'" in engineer.fill("Ctrl+N", {"Name": "slender", "Formula": "h <= 4*w"})
+    assert "unknown name 'w'" in engineer.fill("Ctrl+Shift+N", {"Name": "slender", "Formula": "h <= 4*w"})
     assert not engineer.document.position.draft
 
 
@@ -180,7 +180,7 @@ def test_every_control_reaches_the_run_and_the_exported_script_replays_it(engine
     engineer.fill("Ctrl+T", {"Least β": "3.5"})
     engineer.click_row(page.limit_states.table, 1)
     engineer.shortcut("Ctrl+Del")
-    engineer.fill("Ctrl+N", {"Name": "square", "Formula": "t <= 1.2*w"})
+    engineer.fill("Ctrl+Shift+N", {"Name": "square", "Formula": "t <= 1.2*w"})
     engineer.click_tab(page.variables, "Design")
     engineer.click_row(page.design.table, 0)
     engineer.fill("F2", {"Upper bound": "8"})

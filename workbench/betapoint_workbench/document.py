@@ -1,14 +1,16 @@
 """The one source of truth. Panels render the document and send it intents; only it talks to the solver."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from betapoint.editing.baking import baked
+from betapoint.editing.draft import Draft
+from betapoint.editing.writing import Data
 from betapoint.model.errors import InputError
-from betapoint.model.files import read_text
 from betapoint.model.project import Project
 from betapoint.opt.advice import repair
 from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
@@ -21,17 +23,22 @@ from betapoint.runs.driver import can_go_on, next_controls
 from betapoint.runs.script import Script
 from betapoint.runs.storage import is_database, read_run
 from betapoint.runs.tree import Node, Run, Source, bind
+from betapoint_workbench import backup
+from betapoint_workbench.editor import Editor
 from betapoint_workbench.keeper import Keeper
+from betapoint_workbench.origin import Origin
 from betapoint_workbench.pilot import Drive, Pilot
 from betapoint_workbench.position import Position
 from betapoint_workbench.session import Key, Notice, OpenProject, Selection, Snapshot
+from betapoint_workbench.shelf import Unsaved
 from betapoint_workbench.worker import Done, Fault
 
 _NOWHERE = Position(Run(Source("", "")))
 
 
 class Document(QObject):
-    project_changed = Signal()
+    file_changed = Signal()  # another has been opened or begun, or none is open
+    project_changed = Signal()  # that of the results
     view_changed = Signal()  # the run, the position in it, a side look or the selection
     activity_changed = Signal()  # any of those, or the drive, the progress or the notice
     checked = Signal()  # a final check wants the engineer's attention
@@ -48,6 +55,10 @@ class Document(QObject):
         self.stopped_by = ""
         self._snapshots: list[Snapshot] = []  # of the nodes
         self._controls: tuple[Position, Controls] | None = None
+        self._bound: Draft | None = None  # the model that the run is of
+        self.editor = Editor(unsaved_runs, self)
+        self.editor.changed.connect(self.activity_changed)
+        self.editor.noticed.connect(self.report)
         self.keeper = Keeper(unsaved_runs, self)
         self.keeper.failed.connect(self._on_unwritable)
         self.pilot = Pilot(self._next_job, self)
@@ -92,6 +103,16 @@ class Document(QObject):
         return self.opened.problem.edited(self.controls.edits)
 
     @property
+    def stale(self) -> bool:
+        """Whether the model has been edited since the results were begun."""
+        return self.opened is not None and self.editor.draft is not self._bound
+
+    @property
+    def has_work(self) -> bool:
+        """Whether there is more to the run than its start, which is worked out again in a moment."""
+        return bool(self.position.run.nodes[1:] or self.position.changes or self.position.script)
+
+    @property
     def steerable(self) -> bool:
         return bool(self.opened and not self.opened.obstacle)
 
@@ -117,24 +138,56 @@ class Document(QObject):
 
     # Files
 
+    def unsaved(self) -> list[Unsaved]:
+        """Models come first: a run can be made again."""
+        return self.editor.backup.shelf.unsaved() + self.keeper.shelf.unsaved()
+
     def open(self, path: Path) -> None:
-        """A project or a run. Bad input leaves what is open as it is."""
+        """A project, which need not be valid, a run, or recovered edits. Bad input leaves what is open as it is."""
         try:
-            stored = is_database(path)
-            run = read_run(path) if stored else Run(Source(path.name, read_text(path)))
-            opened = OpenProject(path, bind(run))
+            if path.suffix == backup.SUFFIX:
+                self._begin(*backup.recovered(path), saved=False, copy=path)
+            elif is_database(path):
+                self._resume(path, read_run(path))
+            else:
+                self._begin(*Origin.read(path))
         except InputError as error:
             self.report(Notice(error.in_file(path)))
-            return
-        if opened.obstacle:  # its one analysis should be the full one
-            run = replace(run, source=replace(run.source, start=Intervention(strategy="std")))
-        self._replace(opened, run, stored=stored)
+
+    def begin(self, data: Data, stem: str) -> None:
+        """A project that has no file yet."""
+        self._begin(Origin(f"{stem}.toml"), Draft.of(data), saved=False)
+
+    def reload(self) -> None:
+        try:
+            self.editor.reload()
+        except InputError as error:
+            self.report(Notice(error.in_file(self.editor.origin.path)))
+        else:
+            self.report(None)
+            self.adopt()
+
+    def adopt(self) -> bool:
+        """Starts a run of the model as it has been edited, unless there is one; or says why it cannot."""
+        draft, origin = self.editor.draft, self.editor.origin
+        if draft and (self.stale or not self.opened):
+            run, path = Run(Source(origin.name, draft.text)), origin.path or Path(origin.name)
+            try:
+                opened = OpenProject(path, bind(run))
+            except InputError as error:
+                self.report(Notice(error.in_file(path)))
+                return False
+            if opened.obstacle:  # its one analysis should be the full one
+                run = replace(run, source=replace(run.source, start=Intervention(strategy="std")))
+            self._replace(opened, run)
+        return draft is not None
 
     def close_project(self) -> None:
-        self._replace(None, _NOWHERE.run)
+        self._begin(Origin(""), None)
 
     def shut_down(self) -> None:
         self.pilot.shut_down()
+        self.editor.shut_down()
         self.keeper.secure(self.position.run)
         self.keeper.release()
 
@@ -145,7 +198,7 @@ class Document(QObject):
             run = Run(replace(self.position.run.source, start=script.start, script=script.at))
             opened = OpenProject(self.opened.path, bind(run))
             script.check(opened.problem, run.source.controls(opened.problem))
-            self._replace(opened, run)
+            self._replace(opened, run, bound=self._bound)
         else:
             number = shown.state.number
             script.check(self.opened.problem, shown.state.controls, number)
@@ -155,6 +208,16 @@ class Document(QObject):
                 raise InputError(f"at iteration {min(script.at)}", f"the run has ended at iteration {number}")
             self._move(replace(self.position.headed(shown).with_changes(()), script=script.at))
         self.set_breakpoints(script.breakpoints)
+
+    def edit(self, label: str, make: Callable[[Data], Data]) -> None:
+        """Changes the model, or says why not."""
+        try:
+            data = make(self.editor.data)
+        except InputError as error:
+            self.report(Notice(f"That change is not possible: {error}."))
+        else:
+            self.notice = None
+            self.editor.change(label, data)
 
     # Running
 
@@ -263,19 +326,41 @@ class Document(QObject):
         self.notice = notice
         self.activity_changed.emit()
 
-    def _replace(self, opened: OpenProject | None, run: Run, *, stored: bool = False) -> None:
+    def _begin(self, origin: Origin, draft: Draft | None, *, saved: bool = True, copy: Path | None = None) -> None:
+        self.editor.load(origin, draft, saved=saved)
+        if copy and self.editor.backup.shelf.has(copy):
+            self.editor.backup.adopt(copy)
+        self._bound = None
+        if not self.adopt():
+            reason = self.notice if draft and saved else None  # of a new model, the list of problems says enough
+            self._replace(None, _NOWHERE.run)
+            self.notice = reason
+        if origin.encoding.caveat and not self.notice:
+            self.notice = Notice(f"{origin.name} {origin.encoding.caveat}.", good=True)
+        self.file_changed.emit()
+        self.editor.announce()
+
+    def _resume(self, path: Path, run: Run) -> None:
+        opened, source = OpenProject(path, bind(run)), run.source
+        draft = baked(source, source.controls(opened.problem), opened.problem.design.start)
+        self.editor.load(Origin(source.name), draft)
+        self._replace(opened, run, stored=True)
+        self.file_changed.emit()
+        self.editor.announce()
+
+    def _replace(
+        self, opened: OpenProject | None, run: Run, *, stored: bool = False, bound: Draft | None = None
+    ) -> None:
         self.pause()
         self.keeper.secure(self.position.run)
-        again = (
-            opened and self.opened and opened.path == self.opened.path and not stored and self.position.run.nodes[1:]
-        )
+        again = opened and not stored and self._bound and self.position.run.nodes[1:]
         kept = f"in {self.keeper.path}" if self.keeper.path else "on the start page"
         self.keeper.release()
         if opened and stored:
             self.keeper.adopt(opened.path, run)
         self.opened, self.position, self._snapshots = opened, Position.newest(run), []
         self.selection, self.overlays, self.breakpoints = Selection(), frozenset(), Breakpoints()
-        self.look, self.stopped_by = None, ""
+        self.look, self.stopped_by, self._bound = None, "", bound or self.editor.draft
         self.notice = Notice(f"This is a new run. The earlier one is {kept}.", good=True) if again else None
         self.project_changed.emit()
         self.pilot.go(Drive.ANALYSE if opened and not run.nodes else Drive.REST)

@@ -1,22 +1,90 @@
-"""The File menu's dialogs: opening, saving a run, and steering scripts in and out."""
+"""The File menu's dialogs: opening, saving a project or a run, and exporting."""
 
 from pathlib import Path
 
 from PySide6.QtCore import QSettings
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from betapoint.model.errors import InputError
+from betapoint.model.files import write_atomically
 from betapoint.runs.script import read_script, script_text
 from betapoint.runs.storage import SUFFIX, NotSaved, check_replaceable
+from betapoint_workbench import recent
 from betapoint_workbench.document import Document
 from betapoint_workbench.session import Notice
+from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.export import ask_target
 
 _SCRIPTS = "Steering scripts (*.toml);;All files (*)"
+_PROJECT, _DECK = {"toml": "Project (*.toml)"}, {"inp": "Abaqus or CalculiX deck (*.inp)"}
+_Button = QMessageBox.StandardButton
+
+
+def may_leave(document: Document, parent: QWidget) -> bool:
+    """Asks what is to become of unsaved edits."""
+    if not document.editor.modified:
+        return True
+    question = theme.tooltip(f"{document.editor.origin.name} has unsaved changes. Save them?")
+    answer = QMessageBox.question(parent, "Betapoint", question, _Button.Save | _Button.Discard | _Button.Cancel)
+    return answer == _Button.Discard or (answer == _Button.Save and save_project(document, parent))
 
 
 def open_file(document: Document, parent: QWidget) -> None:
     if path := chosen(parent, "Open a project or a run", f"Projects and runs (*.toml *{SUFFIX});;All files (*)"):
+        open_path(document, parent, path)
+
+
+def open_path(document: Document, parent: QWidget, path: Path) -> None:
+    if may_leave(document, parent):
         document.open(path)
+
+
+def save_project(document: Document, parent: QWidget) -> bool:
+    origin = document.editor.origin
+    if not (origin.path and origin.is_own):
+        return save_project_as(document, parent)
+    if origin.digest_now() not in ("", origin.digest):
+        question = theme.tooltip(f"{origin.name} has been changed by another program. Replace those changes by yours?")
+        if (
+            QMessageBox.question(parent, "Betapoint", question, _Button.Yes | _Button.Cancel, _Button.Cancel)
+            != _Button.Yes
+        ):
+            return False
+    return _write_project(document, origin.path)
+
+
+def save_project_as(document: Document, parent: QWidget) -> bool:
+    path = ask_target(parent, "Save the project", Path(document.editor.origin.name).stem, _PROJECT)
+    return path is not None and _write_project(document, path)
+
+
+def _write_project(document: Document, path: Path) -> bool:
+    try:
+        document.editor.save(path)
+    except InputError as error:
+        document.report(Notice(f"{error.in_file(path)}. Nothing is lost.", command="save project as"))
+        return False
+    recent.note(path)
+    document.report(Notice(f"Saved the project as {path}.", good=True))
+    return True
+
+
+def export_design(document: Document, parent: QWidget) -> None:
+    from betapoint.exchange.design import design_file
+
+    source, shown = document.position.run.source, document.shown  # a run may go on behind the dialog
+    assert shown
+    kinds = _PROJECT | (_DECK if source.project.truss else {})
+    if not (path := ask_target(parent, "Export the design", f"{_stem(document)}-design", kinds)):
+        return
+    try:
+        text, notes = design_file(path.suffix, source, shown.state)
+        write_atomically(path, text.encode())
+    except InputError as error:
+        document.report(Notice(error.in_file(path)))
+    else:
+        stale = "It is of the model before your edits." if document.stale else ""
+        document.report(Notice(" ".join(filter(None, [f"The design is in {path}.", notes, stale])), good=True))
 
 
 def save_run(document: Document, parent: QWidget) -> None:
@@ -31,6 +99,7 @@ def save_run(document: Document, parent: QWidget) -> None:
     except NotSaved as error:
         document.report(Notice(f"{path}: cannot be written: {error}. Nothing is lost.", command="save"))
     else:
+        recent.note(path)
         moved = f" The run that had this name is now {displaced.name}." if displaced else ""
         document.report(Notice(f"Saved as {path}. Each further iteration goes there too.{moved}", good=True))
 

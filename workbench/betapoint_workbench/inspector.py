@@ -103,7 +103,8 @@ class Inspector(QObject):
 
         assert self.snapshot
         self.estimates = {}
-        task = partial(inquiries.verified, self._subject, self.options.seed, believed(self.snapshot.state))
+        held = {} if self.snapshot.is_forecast else believed(self.snapshot.state)  # the state is of another design
+        task = partial(inquiries.verified, self._subject, self.options.seed, held)
         self._ask("Verifying", task, store, urgent=True)
 
     def cancel(self) -> None:

@@ -1,6 +1,7 @@
 """The window's end of the worker process. Nothing here waits for the worker."""
 
 import multiprocessing
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from ctypes import c_longlong
 
@@ -8,7 +9,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from betapoint.model.errors import InputError
 from betapoint.model.project import Project
-from betapoint_workbench.worker import Done, Fault, Job, Task, serve
+from betapoint_workbench.worker import Done, Errand, Fault, Job, Task, serve
 
 _BUSY_MS, _IDLE_MS = 4, 100
 _SPAWN = multiprocessing.get_context("spawn")  # a fork of a Qt process is not safe
@@ -25,7 +26,7 @@ class _Worker:
         self.project: Project | None = None
         self._sender = ThreadPoolExecutor(1)  # a large job fills the pipe, and the worker may still be starting
 
-    def send(self, job: Job) -> None:
+    def send(self, job: Job | Errand) -> None:
         self._sender.submit(self._jobs.send, job)
 
     def stop(self) -> None:
@@ -61,12 +62,12 @@ class Solver(QObject):
         return bool(self._wanted.value)
 
     def submit(self, project: Project, task: Task) -> None:
-        worker = self._worker = self._worker or _Worker(self._wanted)
-        self._count += 1
-        self._wanted.value = self._count
+        worker = self._engage()
         worker.send(Job(self._count, None if project is worker.project else project, task))
         worker.project = project
-        self._timer.start(_BUSY_MS)
+
+    def send_on_errand(self, task: Callable[[], object]) -> None:
+        self._engage().send(Errand(self._count, task))
 
     def cancel(self) -> None:
         self._wanted.value = 0
@@ -78,6 +79,13 @@ class Solver(QObject):
         if self._worker:
             self._worker.stop()
             self._worker = None
+
+    def _engage(self) -> _Worker:
+        self._worker = self._worker or _Worker(self._wanted)
+        self._count += 1
+        self._wanted.value = self._count
+        self._timer.start(_BUSY_MS)
+        return self._worker
 
     def _poll(self) -> None:
         try:

@@ -1,8 +1,8 @@
-"""The page shown while no project is open: the samples, as cards."""
+"""The page shown while no project is open: the ways to begin, earlier work, and the samples as cards."""
 
 import time
 import tomllib
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -23,18 +23,20 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from betapoint.model.errors import shorten
 from betapoint.model.formula import Formula
 from betapoint.model.project import Margin
 from betapoint.model.reading import read_project
 from betapoint.problem.geometry import Shape, shape
 from betapoint.problem.problem import Problem
 from betapoint.shipped import folder, samples
-from betapoint_workbench.keeper import Unsaved
+from betapoint_workbench.shelf import Unsaved, discard
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.structure_painter import paint_sketch
 
 _CARD = QSize(254, 260)
 _PICTURE_HEIGHT = 150
+_MOST_RECENT = 5
 
 
 @dataclass(frozen=True)
@@ -92,21 +94,21 @@ class _CardDelegate(QStyledItemDelegate):
         painter.restore()
 
 
-class UnsavedRuns(QWidget):
+class UnsavedWork(QWidget):
     """Hidden while there are none."""
 
     chosen = Signal(Path)
 
-    def __init__(self, runs: Sequence[Unsaved], discard: Callable[[Path], None]) -> None:
+    def __init__(self, runs: Sequence[Unsaved]) -> None:
         super().__init__()
-        self._paths, self._discard = [run.path for run in runs], discard
+        self._paths = [run.path for run in runs]
         self.box, self.open, self.discard = QComboBox(), QPushButton("Open"), QPushButton("Discard")
         for run in runs:
             when = time.strftime("%d %b %Y, %H:%M:%S", time.localtime(run.modified))
-            self.box.addItem(f"{run.path.stem.partition(' ')[0]}  ·  {when}")
+            self.box.addItem(f"{run.name}  ·  {run.kind}  ·  {when}")
         self.open.clicked.connect(lambda: self.chosen.emit(self._paths[self.box.currentIndex()]))
         self.discard.clicked.connect(self._drop)
-        label = QLabel("Runs that were &never saved")
+        label = QLabel("Work that was &never saved")
         label.setBuddy(self.box)
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 0, 8, 0)
@@ -117,7 +119,7 @@ class UnsavedRuns(QWidget):
             self.hide()
 
     def _drop(self) -> None:
-        self._discard(self._paths.pop(self.box.currentIndex()))
+        discard(self._paths.pop(self.box.currentIndex()))
         self.box.removeItem(self.box.currentIndex())
         self.setVisible(bool(self._paths))
 
@@ -125,13 +127,18 @@ class UnsavedRuns(QWidget):
 class StartPage(QWidget):
     chosen = Signal(Path)
 
-    def __init__(self, open_file: QAction, unsaved: Sequence[Unsaved], discard: Callable[[Path], None]) -> None:
+    def __init__(self, commands: Mapping[str, QAction], unsaved: Sequence[Unsaved], recent: Sequence[Path]) -> None:
         super().__init__()
         heading = QLabel("Betapoint")
         heading.setFont(theme.scaled_font(self.font(), 2.2, bold=True))
-        button = QPushButton(open_file.icon(), "Open a project or a run…")
-        button.clicked.connect(open_file.trigger)
-        button.setMinimumHeight(34)
+        self.buttons = {
+            name: QPushButton(commands[name].icon(), commands[name].iconText() + "…")
+            for name in ("new", "open", "import")
+        }
+        for name, button in self.buttons.items():
+            button.clicked.connect(commands[name].trigger)
+            button.setToolTip(commands[name].toolTip())
+            button.setMinimumSize(110, 34)
 
         self.samples = QListWidget()
         self.samples.setAccessibleName("Samples")
@@ -142,6 +149,7 @@ class StartPage(QWidget):
         self.samples.setSpacing(7)
         self.samples.setMouseTracking(True)
         self.samples.setStyleSheet("QListWidget { background: transparent; border: none; }")
+        theme.slim(self.samples.verticalScrollBar())
         self.samples.setItemDelegate(_CardDelegate(self.samples))
         self.samples.addItems([card.title for card in _cards()])
         self.samples.itemClicked.connect(self._choose)
@@ -150,17 +158,33 @@ class StartPage(QWidget):
 
         words = QVBoxLayout()
         words.addWidget(heading)
-        words.addWidget(QLabel("Reliability-based design optimisation. Pick a sample, or open a project of your own."))
+        words.addWidget(
+            QLabel("Reliability-based design optimisation. Pick a sample, or bring a structure of your own.")
+        )
         top = QHBoxLayout()
         top.setContentsMargins(8, 6, 8, 6)
         top.addLayout(words, 1)
-        top.addWidget(button)
+        for button in self.buttons.values():
+            top.addWidget(button)
         column = QVBoxLayout(self)
         column.addLayout(top)
-        self.unsaved = UnsavedRuns(unsaved, discard)
+        self.recent = [self._link(path) for path in recent[:_MOST_RECENT]]
+        if self.recent:
+            column.addLayout(row := QHBoxLayout())
+            row.setContentsMargins(8, 0, 8, 0)
+            for widget in (QLabel("Recent"), *self.recent):
+                row.addWidget(widget)
+            row.addStretch()
+        self.unsaved = UnsavedWork(unsaved)
         self.unsaved.chosen.connect(self.chosen)
         column.addWidget(self.unsaved)
         column.addWidget(self.samples, 1)
+
+    def _link(self, path: Path) -> QPushButton:
+        button = QPushButton(shorten(path.name, 28).replace("&", "&&"))
+        button.setToolTip(theme.tooltip(str(path)))
+        button.clicked.connect(lambda: self.chosen.emit(path))
+        return button
 
     def _choose(self, item: QListWidgetItem) -> None:
         if self.isVisible():  # some styles signal both a click and an activation

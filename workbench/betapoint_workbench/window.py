@@ -1,11 +1,10 @@
-"""The main window: menus, the toolbar, and the page that fits the document."""
+"""The main window: menus, toolbars, and the workspace that is in front."""
 
 from functools import partial
 from pathlib import Path
 
-import qtawesome
-from PySide6.QtCore import QSettings, QSignalBlocker, Qt
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtCore import QByteArray, QSettings, QSignalBlocker, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import (
     QApplication,
     QLabel,
@@ -19,15 +18,21 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from betapoint import __version__
 from betapoint.model.errors import shorten
-from betapoint_workbench import commands
+from betapoint_workbench import files, recent
 from betapoint_workbench.analyse.narration import headline as analyse_headline
 from betapoint_workbench.analyse.toolbar import AnalyseToolBar
 from betapoint_workbench.analyse.workspace import AnalyseWorkspace
-from betapoint_workbench.commands import Command
+from betapoint_workbench.commands import modelling, running, steering
+from betapoint_workbench.commands.actions import Actions
+from betapoint_workbench.commands.command import Command, Menu
+from betapoint_workbench.commands.file import file_menu, take
+from betapoint_workbench.commands.help import help_menu
 from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
+from betapoint_workbench.model import narration as model_narration
+from betapoint_workbench.model.toolbar import ModelToolBar
+from betapoint_workbench.model.workspace import ModelWorkspace
 from betapoint_workbench.optimise import narration
 from betapoint_workbench.optimise.toolbar import RunToolBar
 from betapoint_workbench.optimise.workspace import OptimiseWorkspace
@@ -35,35 +40,36 @@ from betapoint_workbench.session import Notice
 from betapoint_workbench.start_page import StartPage
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.banner import Banner
-from betapoint_workbench.widgets.structure_view import StructureView
+from betapoint_workbench.widgets.viewport import Viewport
 
-_ANALYSE, _OPTIMISE = range(2)
+_TITLES = ("Model", "Analyse", "Optimise")
+_MODEL, _ANALYSE, _OPTIMISE = range(3)
 #: Commands whose results show in one workspace, which they bring up.
 _BELONGS = dict.fromkeys(("analyse", "verify"), _ANALYSE) | dict.fromkeys(
-    ("run", "step", "check", "repair", "improve", "rbdo"), _OPTIMISE
+    ("run", "step", "check", "repair", "improve", "rbdo", "follow"), _OPTIMISE
 )
 
 
 class MainWindow(QMainWindow):
     def __init__(self, document: Document, path: Path | None = None) -> None:
         super().__init__()
-        self.document = document
-        self.commands: dict[str, QAction] = {}
-        self._specs: list[Command] = []
-        self._crashed = next((run.path for run in document.keeper.unsaved() if run.crashed), None)
+        self.document, self.commands = document, Actions(self, self._perform)
+        self._crashed = next((it for it in document.unsaved() if it.crashed), None)
         self.inspector = Inspector(document, self)
-        self.analyse: AnalyseWorkspace | None = None  # made when it is first wanted
+        self.page = QWidget()  # the start page, or the Optimise workspace
+        self.model: ModelWorkspace | None = None  # these two are made when they are first wanted
+        self.analyse: AnalyseWorkspace | None = None
+        self._front: int | None = None  # of the workspaces
         self.workspaces = QTabBar(drawBase=False)
-        for title, keys in (("Analyse", "Ctrl+Shift+1"), ("Optimise", "Ctrl+Shift+2")):
-            self.workspaces.setTabToolTip(self.workspaces.addTab(title), keys)
+        for number, title in enumerate(_TITLES, 1):
+            self.workspaces.setTabToolTip(self.workspaces.addTab(title), f"Ctrl+Shift+{number}")
         self.menuBar().setCornerWidget(self.workspaces)
         self.toolbar = RunToolBar(document, self.commands, self._build_menus())
-        self.analyse_toolbar = AnalyseToolBar(self.inspector, self.commands)
-        self.addToolBar(self.toolbar)
-        self.addToolBar(self.analyse_toolbar)
+        self.toolbars = ModelToolBar(self.commands), AnalyseToolBar(self.inspector, self.commands), self.toolbar
+        for toolbar in self.toolbars:
+            self.addToolBar(toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the toolbar
         self.banner = Banner(self.commands)
-        self.page = QWidget()
         self.setCentralWidget(centre := QWidget())
         self._column = QVBoxLayout(centre)
         self._column.setContentsMargins(8, 5, 8, 0)
@@ -76,170 +82,241 @@ class MainWindow(QMainWindow):
         self.statusBar().addWidget(self.status, 1)
         self.statusBar().addPermanentWidget(self.saved)
         self.setAcceptDrops(True)
-        room = self.screen().availableGeometry()
-        self.resize(min(1600, room.width()), min(960, room.height()))
+        room, geometry = self.screen().availableGeometry(), QSettings().value("geometry")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            self.resize(min(1600, room.width()), min(960, room.height()))
 
-        document.project_changed.connect(self._show_project)
-        self.workspaces.currentChanged.connect(self._show_workspace)
+        document.file_changed.connect(self._show_file)
+        document.project_changed.connect(self._renew_results)
+        self.workspaces.currentChanged.connect(self.bring_up)
         self.inspector.changed.connect(self._show_activity)
         self._set_dark(bool(QSettings().value("dark", theme.system_is_dark(), bool)))
         if path:
-            document.open(path)
+            take(document, self, [path])
         if self._crashed and not document.notice:
-            name = self._crashed.stem.partition(" ")[0]
-            document.report(Notice(f"Betapoint did not close properly. The run of {name} is safe.", command="recover"))
+            text = (
+                f"Betapoint did not close properly. The {self._crashed.kind} of {self._crashed.name} can be recovered."
+            )
+            document.report(Notice(text, command="recover"))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         document, button = self.document, QMessageBox.StandardButton
+        event.ignore()
+        if not (self._commit() and files.may_leave(document, self)):
+            return
         document.pause()
         if not document.keeper.secure(document.position.run):
             question = "The run could not be written to any file. Quit, and lose it?"
             if QMessageBox.warning(self, "Betapoint", question, button.Discard | button.Cancel) != button.Discard:
-                event.ignore()
                 return
+        QSettings().setValue("geometry", self.saveGeometry())
+        document.editor.backup.drop()
         self.inspector.shut_down()
         document.shut_down()
-        super().closeEvent(event)
+        event.accept()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted([url.isLocalFile() for url in event.mimeData().urls()] == [True])
+        event.setAccepted({url.isLocalFile() for url in event.mimeData().urls()} == {True})
 
     def dropEvent(self, event: QDropEvent) -> None:
-        self.document.open(Path(event.mimeData().urls()[0].toLocalFile()))
+        if self._commit():
+            take(self.document, self, [Path(url.toLocalFile()) for url in event.mimeData().urls()])
+
+    def bring_up(self, workspace: int, *, afresh: bool = False) -> bool:
+        """Results follow the edited model by themselves, unless that would end a run: that takes `afresh`."""
+        document = self.document
+        if self._front == _MODEL and workspace != _MODEL:
+            ready = self._commit() and ((document.has_work and not afresh) or document.adopt())
+            workspace = workspace if ready else _MODEL
+        self._front = workspace
+        self._show_front()
+        return workspace != _MODEL
+
+    # Commands
 
     def _build_menus(self) -> QMenu:
         """Returns the Run menu, to which the toolbar adds its choices."""
-        document = self.document
-        view = [
+        document, add = self.document, self.commands.add_menu
+
+        def model() -> ModelWorkspace:
+            assert self.model
+            return self.model
+
+        def modelled() -> bool:
+            return self._front == _MODEL and self.model is not None and document.editor.draft is not None
+
+        def results() -> bool:
+            return self._front in (_ANALYSE, _OPTIMISE)
+
+        file = add("&File", file_menu(document, self.inspector, self))
+        self._recent = QMenu("&Recent", file, toolTipsVisible=True)
+        self._recent.aboutToShow.connect(self._list_recent)
+        file.insertMenu(self.commands["import"], self._recent)
+        add("&Edit", modelling.edit_menu(document, model), modelled)
+        add("&Structure", modelling.structure_menu(document, self, model), modelled)
+        add("&Run", self._onward_menu(), modelled)
+        add("&Analyse", running.analyse_menu(document, self.inspector, self), results)
+        run = add("&Run", running.run_menu(document, self), results)
+        add("&Steer", steering.steer_menu(document, self), results)
+        add("Pro&blem", steering.problem_menu(document, self), results)
+        self.commands.extend(add("&View", self._view_menu()), [None, *running.history_menu(document, self)], results)
+        add("&Help", help_menu(document, self))
+        self.row_menu = self.commands.context_menu(steering.ROW_COMMANDS)
+        self._model_menus = [
+            self.commands.context_menu(it) for it in (modelling.CELL_COMMANDS, modelling.PART_COMMANDS)
+        ]
+        # These are the banner's own.
+        self.commands.add(Command("dismiss", "Dismiss", "", lambda: document.report(None)))
+        self.commands.add(Command("details", "Copy details", "", self._copy_details))
+        self.commands.add(
+            Command("recover", "Recover", "", lambda: self._open(self._crashed.path) if self._crashed else None)
+        )
+        document.activity_changed.connect(self._show_activity)  # before the toolbar, which mirrors the commands
+        return run
+
+    def _onward_menu(self) -> Menu:
+        def optimise() -> None:
+            if self.bring_up(_OPTIMISE, afresh=True):
+                self.document.run()
+
+        analyse, tip = partial(self.bring_up, _ANALYSE, afresh=True), "The model as it is now"
+        return [
+            Command("analyse model", "&Analyse", "Ctrl+Return", analyse, tip=tip, icon="magnify"),
+            Command("optimise model", "&Optimise", "F5", optimise, tip=tip, icon="play"),
+        ]
+
+    def _view_menu(self) -> Menu:
+        editor, tabs = self.document.editor, self.workspaces
+        return [
             *(
                 Command(
-                    f"to {title}",
-                    f"{title} workspace",
-                    self.workspaces.tabToolTip(index),
-                    partial(self.workspaces.setCurrentIndex, index),
-                    lambda: document.opened,
+                    f"to {it}", f"{it} workspace", tabs.tabToolTip(n), partial(self.bring_up, n), lambda: editor.draft
                 )
-                for index, title in enumerate(("Analyse", "Optimise"))
+                for n, it in enumerate(_TITLES)
             ),
+            None,
+            Command("fit", "&Fit structure", "Ctrl+0", self._fit, lambda: "truss" in editor.data),
             Command(
-                "fit", "&Fit structure", "Ctrl+0", self._fit, lambda: document.opened and document.opened.project.truss
+                "dark", "&Dark theme", "Ctrl+Shift+D", self._toggle_dark, checked=lambda: theme.current() is theme.DARK
             ),
-            Command("dark", "&Dark theme", "Ctrl+D", self._toggle_dark, checked=lambda: theme.current() is theme.DARK),
         ]
-        contents: dict[str, commands.Menu] = {
-            "&File": commands.file_menu(document, self),
-            "&Analyse": commands.analyse_menu(document, self.inspector, self),
-            "&Run": commands.run_menu(document, self),
-            "&Steer": commands.steer_menu(document, self),
-            "Pro&blem": commands.problem_menu(document, self),
-            "&View": [*commands.history_menu(document, self), None, *view],
-            "&Help": [
-                Command("describe", "About this &project", "Ctrl+I", self._describe, lambda: document.opened),
-                Command("about", "&About Betapoint", "F1", self._about),
-            ],
-        }
-        menus = {title: self.menuBar().addMenu(title) for title in contents}
-        self.row_menu = QMenu(self)
-        for title, menu in menus.items():
-            for command in contents[title]:
-                menu.addAction(self._action(command)) if command else menu.addSeparator()
-        for name in commands.ROW_COMMANDS:
-            self.row_menu.addAction(self.commands[name]) if name else self.row_menu.addSeparator()
-        for menu in (menus["&Steer"], menus["Pro&blem"], self.row_menu):
-            menu.setToolTipsVisible(True)
-        # These are the banner's own.
-        self._action(Command("dismiss", "Dismiss", "", lambda: document.report(None)))
-        self._action(Command("details", "Copy details", "", self._copy_details))
-        self._action(Command("recover", "Recover it", "", lambda: document.open(self._crashed or Path())))
-        document.activity_changed.connect(self._show_activity)  # before the toolbar, which mirrors the commands
-        return menus["&Run"]
 
-    def _action(self, command: Command) -> QAction:
-        action = self.commands[command.name] = QAction(command.text, self, checkable=command.checked is not None)
-        action.setShortcut(QKeySequence(command.keys))
-        if command.tip:
-            action.setToolTip(f"{command.tip} ({action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
-        action.triggered.connect(lambda: self._perform(command))
-        self._specs.append(command)
-        return action
+    def _list_recent(self) -> None:
+        self._recent.clear()
+        for number, path in enumerate(recent.paths(), 1):
+            action = self._recent.addAction(f"&{number}  {shorten(path.name).replace('&', '&&')}")
+            action.setToolTip(theme.tooltip(str(path)))
+            action.triggered.connect(lambda _=False, path=path: self._open(path))
+        if self._recent.isEmpty():
+            self._recent.addAction("None yet").setEnabled(False)
 
-    def _perform(self, command: Command) -> None:
-        """What has been typed counts first. If that is refused, the command does not go ahead without it."""
+    def _open(self, path: Path) -> None:
+        if self._commit():
+            files.open_path(self.document, self, path)
+
+    def _commit(self) -> bool:
+        """What has been typed counts first. If that is refused, nothing goes ahead without it."""
         typing, notice = self.focusWidget(), self.document.notice
         if isinstance(typing, QLineEdit) and typing.hasFocus():
-            self.page.setFocus()
-        if self.document.notice in (None, notice):
+            self._front_page.setFocus()
+        if self.model and (refusal := self.model.tables.commit()):
+            self.document.report(Notice(refusal))
+        return self.document.notice is None or self.document.notice is notice
+
+    def _perform(self, command: Command) -> None:
+        if self._commit() or command.name in ("undo edit", "dismiss"):
             if command.name in _BELONGS:
-                self.workspaces.setCurrentIndex(_BELONGS[command.name])
+                self.bring_up(_BELONGS[command.name])
             command.act()
+        self._show_activity()
+
+    # What is shown
 
     @property
-    def _analysing(self) -> bool:
-        return self.document.opened is not None and self.workspaces.currentIndex() == _ANALYSE
+    def _front_page(self) -> QWidget:
+        return (self.model if self._front == _MODEL else self.analyse if self._front == _ANALYSE else None) or self.page
 
-    def _show_project(self) -> None:
-        with QSignalBlocker(self.workspaces):
-            self.workspaces.setCurrentIndex(_OPTIMISE if self.document.steerable else _ANALYSE)
-        self._show_page()
+    def _show_file(self) -> None:
+        document, editor = self.document, self.document.editor
+        if path := document.keeper.path or (editor.origin.path if editor.origin.is_own else None):
+            recent.note(path)
+        unfinished = not document.opened or editor.modified or not document.opened.problem.items
+        self._front = _MODEL if unfinished else _OPTIMISE if document.steerable else _ANALYSE
+        self._front = self._front if editor.draft else None
+        self._drop(self.model)
+        self.model = None
+        self._show_front()
 
-    def _show_workspace(self) -> None:
-        opened, analysing = self.document.opened, self._analysing
-        if analysing and opened and not self.analyse:
-            self.analyse = AnalyseWorkspace(self.document, self.inspector, opened)
-            self._column.addWidget(self.analyse, 1)
-        for widget, on in ((self.page, not analysing), (self.analyse, analysing)):
-            if widget:
-                widget.setVisible(on)
-        self.toolbar.setVisible(opened is not None and not analysing)
-        self.analyse_toolbar.setVisible(analysing)
-        self.workspaces.setVisible(opened is not None)
-        (self.analyse if analysing and self.analyse else self.page).setFocus()
-        self.inspector.set_wanted(analysing)
-
-    def _show_page(self) -> None:
+    def _renew_results(self) -> None:
         document, old = self.document, self.page
-        if isinstance(old, OptimiseWorkspace):
-            old.detach()
-        old.hide()
-        if self.analyse:
-            self.analyse.detach()
-            self.analyse.hide()
-            self.analyse.deleteLater()
-            self.analyse = None
         if document.opened:
             self.page = OptimiseWorkspace(document, document.opened, self.row_menu)
+        elif document.editor.draft:
+            self.page = QWidget()
         else:
-            self.page = start = StartPage(self.commands["open"], document.keeper.unsaved(), document.keeper.discard)
+            self.page = start = StartPage(self.commands, document.unsaved(), recent.paths())
             start.chosen.connect(document.open)
         self._column.replaceWidget(old, self.page)
-        old.deleteLater()
-        self._show_workspace()
-        self.setWindowTitle(f"{document.opened.title} — Betapoint" if document.opened else "Betapoint")
+        self._drop(old)
+        self._drop(self.analyse)
+        self.analyse = None
+        if self._front == _ANALYSE and not document.opened:
+            self._front = None
+        self._show_front()
+
+    def _drop(self, page: QWidget | None) -> None:
+        if isinstance(page, ModelWorkspace | AnalyseWorkspace | OptimiseWorkspace):
+            page.detach()
+        if page:
+            page.hide()
+            page.deleteLater()
+
+    def _show_front(self) -> None:
+        document, front = self.document, self._front if self.document.editor.draft else None
+        if front == _MODEL and not self.model:
+            self.model = ModelWorkspace(document, *self._model_menus)
+            self.model.moved.connect(self._show_activity)
+            self._column.addWidget(self.model, 1)
+        if front == _ANALYSE and document.opened and not self.analyse:
+            self.analyse = AnalyseWorkspace(document, self.inspector, document.opened)
+            self._column.addWidget(self.analyse, 1)
+        shown = self._front_page if document.editor.draft else self.page
+        for page in sorted(filter(None, (self.page, self.model, self.analyse)), key=lambda it: it is shown):
+            page.setVisible(page is shown)
+        for index, toolbar in enumerate(self.toolbars):
+            toolbar.setVisible(index == front)
+        with QSignalBlocker(self.workspaces):
+            self.workspaces.setCurrentIndex(front or 0)
+        self.workspaces.setVisible(front is not None)
+        shown.setFocus()
+        self.inspector.set_wanted(front == _ANALYSE)
+        document.activity_changed.emit()
 
     def _show_activity(self) -> None:
-        document = self.document
-        for command in self._specs:
-            self.commands[command.name].setEnabled(bool(command.enabled()))
-            if command.checked:
-                self.commands[command.name].setChecked(command.checked())
-        self.banner.display(
-            narration.headline(document, analyse_headline(document, self.inspector) if self._analysing else None)
-        )
-        self.status.setText(narration.status_line(document))
+        document, editor = self.document, self.document.editor
+        self.commands.refresh()
+        if self._front == _MODEL and editor.draft:
+            self.banner.display(narration.with_notice(model_narration.headline(document), document.notice))
+            self.status.setText(model_narration.status_line(document))
+        else:
+            own = analyse_headline(document, self.inspector) if self._front == _ANALYSE else None
+            self.banner.display(narration.headline(document, own))
+            self.status.setText(narration.status_line(document))
         path = document.keeper.path
-        self.saved.setText(shorten(path.name, 40) if path else "unsaved run" if document.position.run.nodes[1:] else "")
+        run = shorten(path.name, 40) if path else "unsaved run" if document.position.run.nodes[1:] else ""
+        self.saved.setText("  ·  ".join(filter(None, ["unsaved model" * editor.modified, run])))
+        self.setWindowTitle(f"{editor.title}{' •' * editor.modified} — Betapoint" if editor.draft else "Betapoint")
 
     def _set_dark(self, dark: bool) -> None:
         theme.apply(dark)
         theme.underline(self.workspaces)
-        for command in self._specs:
-            if command.icon:
-                icon = qtawesome.icon(
-                    f"mdi6.{command.icon}", color=theme.current().text, color_disabled=theme.current().faint
-                )
-                self.commands[command.name].setIcon(icon)
-        self._show_page()
-        self.document.activity_changed.emit()
+        self.commands.paint_icons()
+        section = self.model.section if self.model else ""
+        self._drop(self.model)
+        self.model = None
+        self._renew_results()
+        if self.model:
+            self.model.show_section(section)
 
     def _toggle_dark(self) -> None:
         dark = theme.current() is not theme.DARK
@@ -251,21 +328,5 @@ class MainWindow(QMainWindow):
             QApplication.clipboard().setText(self.document.notice.details)
 
     def _fit(self) -> None:
-        for view in self.findChildren(StructureView):
+        for view in self.findChildren(Viewport):
             view.fit()
-
-    def _describe(self) -> None:
-        if opened := self.document.opened:
-            units = f"Units: {opened.project.units}" if opened.project.units else ""
-            self._tell("About this project", opened.title, opened.project.description, units, str(opened.path))
-
-    def _about(self) -> None:
-        self._tell(
-            "About Betapoint", f"Betapoint {__version__}", "Reliability-based design optimisation of structures."
-        )
-
-    def _tell(self, title: str, *paragraphs: str) -> None:
-        box = QMessageBox(QMessageBox.Icon.NoIcon, title, "\n\n".join(filter(None, paragraphs)), parent=self)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.open()

@@ -40,6 +40,14 @@ class Job:
 
 
 @dataclass(frozen=True)
+class Errand:
+    """A job that needs no project, and cannot be stopped half way."""
+
+    number: int
+    task: Callable[[], Any]
+
+
+@dataclass(frozen=True)
 class Done:
     result: Any
     seconds: float
@@ -70,13 +78,16 @@ def serve(jobs: Channel, replies: Channel, wanted: c_longlong) -> None:
     problem: Problem | None = None
     with suppress(EOFError, OSError):  # the window has gone
         while True:
-            job: Job = jobs.recv()
-            if job.project:
+            job: Job | Errand = jobs.recv()
+            if isinstance(job, Job) and job.project:
                 project, problem = job.project, None
-            assert project
             try:
-                problem = problem or Problem(project)
-                reply: object = _work(problem, job, replies, wanted)
+                if isinstance(job, Errand):
+                    reply: object = Done(job.task(), 0.0)
+                else:
+                    assert project
+                    problem = problem or Problem(project)
+                    reply = _work(problem, job, replies, wanted)
             except Cancelled:
                 continue
             except InputError as error:

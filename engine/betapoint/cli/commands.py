@@ -1,14 +1,17 @@
 """Choosing the command, and the two that need no search. Each returns its exit status."""
 
+import sys
 from argparse import Namespace
 from pathlib import Path
 
 from betapoint.cli import analysing, json_output, optimising, tables
 from betapoint.cli.settings import problem_at
 from betapoint.model.errors import InputError
+from betapoint.model.files import decode, read_bytes
 from betapoint.problem import analysis
 from betapoint.process import tune_process
 from betapoint.runs.script import ScriptError
+from betapoint.runs.storage import is_database
 
 
 def execute(path: Path, options: Namespace) -> int:
@@ -28,11 +31,15 @@ def execute(path: Path, options: Namespace) -> int:
         "new": _make,
     }
     try:
-        return commands[options.command](path, options)
+        status = commands[options.command](path, options)
     except ScriptError as error:
         if options.script:
             raise InputError(error.entry, error.cause, options.script) from None
         raise InputError(f"its script, {error.entry}", f"{error.cause}; --script gives another") from None
+    is_project = options.command not in ("import", "new") and path.is_file() and not is_database(path)
+    if is_project and (caveat := decode(read_bytes(path))[1].caveat):
+        print(f"{path} {caveat}.", file=sys.stderr)
+    return status
 
 
 def _import(path: Path, options: Namespace) -> int:

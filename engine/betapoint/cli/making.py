@@ -43,14 +43,11 @@ def export(path: Path, options: Namespace) -> int:
         run = Run(Source(source.name, source.text, Intervention(values=settings(source.project, options))))
     if options.out.exists() and options.out.samefile(path):
         raise InputError("--out", "is the file that is being exported")
-    problem, node = bind(run), chosen_node(run, options.at, "--at")
-    controls = node.state.controls if node else run.source.controls(problem)
-    design = node.state.iterate.design if node else problem.design.start
-    text, notes = design_file(options.out.suffix, run.source, controls, design)
-    if node and node.state.status != "converged":
-        notes = f"Iteration {node.state.number} is not a converged design. {notes}"
+    bind(run)
+    node = chosen_node(run, options.at, "--at")
+    text, notes = design_file(options.out.suffix, run.source, node.state if node else None)
     if notes:
-        print(notes.strip(), file=sys.stderr)
+        print(notes, file=sys.stderr)
     return _deliver(text, text.encode(), options)
 
 

@@ -1,6 +1,5 @@
 """An iteration of a run as a project of its own: the run's file, with that design and what steering has changed."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from betapoint.arrays import Floats
@@ -62,11 +61,13 @@ def _with_targets(data: Data, source: Source, edits: Edits) -> Data:
         by_key: dict[str, list[Item]] = {}
         for item in getattr(problem, section).items:
             by_key.setdefault(item.key, []).append(item)
-        entries = {}
+        entries: dict[str, Any] = {}
         for key, entry in table_at(data, (section,)).items():
             kept = [item for item in by_key[key] if item.name not in edits.removed]
             targets = [edits.targets.get(item.name) if section == "limit_states" else None for item in kept]
-            if len(kept) == len(by_key[key]) and len(set(targets)) == 1:
+            if isinstance(entry, str):  # a relation cannot name its combination, so it holds in all or in none
+                entries |= {key: entry} if kept else {}
+            elif len(kept) == len(by_key[key]) and len(set(targets)) == 1:
                 entries[key] = _aimed(entry, targets[0])
             else:
                 entries |= {
@@ -80,9 +81,7 @@ def _aimed(entry: Any, target: float | None) -> Any:
     return entry if target is None else {**{key: it for key, it in entry.items() if key != "pf"}, "beta": plain(target)}
 
 
-def _single(entry: Mapping[str, Any] | str, item: Item, combinations: list[str]) -> Mapping[str, Any] | str:
-    if isinstance(entry, str):  # a relation cannot name its combination, so it holds in all
-        return entry
+def _single(entry: Data, item: Item, combinations: list[str]) -> Data:
     own = {"member": item.member} if "group" in entry else {}
     within = {"combination": combinations[item.sides[0].combination]} if len(combinations) > 1 else {}
     return {**own, **{key: it for key, it in entry.items() if key != "group"}, **within}

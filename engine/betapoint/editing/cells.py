@@ -1,9 +1,7 @@
 """A value as the text of a cell, and typed or pasted text as a value."""
 
-import csv
-import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -81,24 +79,3 @@ class Field:
 def plain(number: float) -> float:
     """As the file will give it back: a whole number is written without a point."""
     return int(number) if float(number).is_integer() and abs(number) < 1e5 else float(number)
-
-
-def block_of(text: str) -> list[list[str]]:
-    """The cells of a text from the clipboard. Spreadsheets part them by tabs; a comma may belong to a formula."""
-    delimiter = ";" if "\t" not in text and "\n" in text.strip() and ";" in text else "\t"
-    try:
-        rows = list(csv.reader(io.StringIO(text.replace("\0", ""), newline=""), delimiter=delimiter))
-    except csv.Error as error:
-        raise InputError("the clipboard", f"holds no table: {error}") from None
-    return [row for row in rows if any(cell.strip() for cell in row)]
-
-
-def block_text(rows: Iterable[Iterable[str]]) -> str:
-    csv.writer(buffer := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(rows)
-    return buffer.getvalue()
-
-
-def following(text: str, steps: int) -> str:
-    """In a series of names or ids: a3 comes two steps after a1."""
-    stem = text.rstrip("0123456789")
-    return f"{stem}{int(text[len(stem) :][:18] or 1) + steps}"

@@ -96,13 +96,18 @@ def with_member(data: Data, start: int, end: int, group: str) -> Data:
     return put(data, {MEMBERS: [*list_at(data, MEMBERS), member], (*GROUPS, group): table_at(data, (*GROUPS, group))})
 
 
-def regrouped(data: Data, members: Collection[int], group: str) -> Data:
-    """A new group begins as a copy of the first member's."""
-    rows = [row for row, id in enumerate(places.names(data, "member")) if id in members]
-    model = group if group in table_at(data, GROUPS) else str(get(data, (*MEMBERS, rows[0], 3)))
-    return put(
-        data, {(*GROUPS, group): table_at(data, (*GROUPS, model)), **{(*MEMBERS, row, 3): group for row in rows}}
-    )
+def regrouped(data: Data, groups: Mapping[int, str]) -> Data:
+    """By member. A new group begins as a copy of its first member's; one that is left empty and unused goes."""
+    edits: dict[Address, Any] = {}
+    known, left = table_at(data, GROUPS), set()
+    for row, id in enumerate(places.names(data, "member")):
+        if id in groups:
+            left.add(old := str(get(data, (*MEMBERS, row, 3))))
+            edits[(*MEMBERS, row, 3)] = groups[id]
+            if groups[id] not in known:
+                edits.setdefault((*GROUPS, groups[id]), table_at(known, (old,)))
+    data = put(data, edits)
+    return put(data, {(*GROUPS, name): None for name in left - {it for _, it in places.references(data, "group")}})
 
 
 def with_rows(data: Data, home: Address, nodes: Sequence[int], values: Sequence[Any] | None) -> Data:

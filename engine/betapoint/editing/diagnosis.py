@@ -27,6 +27,18 @@ class Mistake:
     address: Address
     cause: str
 
+    @classmethod
+    def of(cls, data: Data, error: InputError) -> "Mistake":
+        """Without the advice on how TOML is written."""
+        return cls(
+            place_of(data, error.entry), "is missing" if error.cause.startswith("is missing; exp") else error.cause
+        )
+
+    @property
+    def is_stray(self) -> bool:
+        """Whether it is a key that no table has a column for."""
+        return self.cause.startswith("unknown key '")
+
 
 @dataclass(frozen=True)
 class Diagnosis:
@@ -44,7 +56,8 @@ def diagnose(data: Data) -> Diagnosis:
         try:
             analysis.check(problem := Problem(project_of(Entry(data))))
         except InputError as error:
-            found[place_of(data, error.entry)] = error.cause
+            mistake = Mistake.of(data, error)
+            found[mistake.address] = mistake.cause
         else:
             return Diagnosis(obstacle=next(_tried(data, lambda: check_optimisable(problem)), None))
     drawn = sketch(data)
@@ -86,14 +99,14 @@ def _evident(data: Data) -> Iterator[Mistake]:
                 read(Entry(value, ".".join(map(str, address))))
             except InputError as error:
                 if not any(isinstance(it, str) and not it.strip() for it in places.list_at(value, ("bounds",))):
-                    yield Mistake(place_of(data, error.entry), error.cause)
+                    yield Mistake.of(data, error)
 
 
 def _tried(data: Data, check: Callable[[], object]) -> Iterator[Mistake]:
     try:
         check()
     except InputError as error:
-        yield Mistake(place_of(data, error.entry), error.cause)
+        yield Mistake.of(data, error)
 
 
 def place_of(data: Data, entry: str) -> Address:

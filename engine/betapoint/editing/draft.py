@@ -15,7 +15,7 @@ from betapoint.model.reading import check_format, parse_toml
 @dataclass(frozen=True, eq=False)
 class Draft:
     data: Data
-    _text: str
+    unchecked_text: str
     _patched: bool = False  # the text has not been read since it was rewritten
 
     @classmethod
@@ -29,18 +29,18 @@ class Draft:
         return cls.read(project_text(data))
 
     def changed(self, data: Data) -> "Draft":
-        return self if same(data, self.data) else Draft(data, rewritten(self._text, self.data, data), True)
+        return self if same(data, self.data) else Draft(data, rewritten(self.unchecked_text, self.data, data), True)
 
     @property
     def size(self) -> int:
-        return len(self._text)
+        return len(self.unchecked_text)
 
     @cached_property
     def text(self) -> str:
         """What is saved must be what is shown, so a text that does not read back as the data gives way to it."""
         with suppress(InputError):
-            if not self._patched or _gist(parse_toml(self._text).value) == _gist(self.data):
-                return self._text
+            if not self._patched or _gist(parse_toml(self.unchecked_text).value) == _gist(self.data):
+                return self.unchecked_text
         return project_text(self.data)
 
 

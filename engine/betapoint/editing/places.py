@@ -76,6 +76,7 @@ def _put(value: Any, changes: list[tuple[Address, Any]], here: Address) -> Any:
             return new
         by_step.setdefault(address[depth], []).append((address, new))
     listed = isinstance(next(iter(by_step)), int)
+    children: dict[Any, Any]
     children = dict(enumerate(value)) if listed and isinstance(value, list) else dict(table_at(value, ()))
     for step, inner in by_step.items():
         children[step] = _put(children.get(step), inner, (*here, step))

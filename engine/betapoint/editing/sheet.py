@@ -23,7 +23,7 @@ class Sheet:
     fields: tuple[Field, ...]
     noun: str = ""  # what a row is; among `places.KINDS`, or a "variable", if others can refer to it
     blank: Callable[[Data], Record] = lambda _: {}
-    bare: str = ""  # the key of a row that is written as one value, and not in braces
+    bare: str | None = None  # the key of a row that is written as one value, and not in braces
     single: bool = False
 
     @property
@@ -46,6 +46,18 @@ class Sheet:
         steps = places.table_at(data, self.home) if self.named else range(len(places.list_at(data, self.home)))
         return [(*self.home, step) for step in steps]
 
+    def row_of(self, data: Data, address: Address) -> int | None:
+        step = address[len(self.home)] if len(address) > len(self.home) else None
+        if self.single:
+            return 0
+        if self.named:
+            return (
+                list(names).index(step)
+                if isinstance(step, str) and step in (names := places.table_at(data, self.home))
+                else None
+            )
+        return step if isinstance(step, int) and step < len(places.list_at(data, self.home)) else None
+
     def record(self, data: Data, row: Address) -> Record:
         value = places.get(data, row)
         if not (self.named or self.single):
@@ -57,6 +69,9 @@ class Sheet:
             paired = key == "bounds" and isinstance(child, list)
             record |= dict(zip(("bounds 0", "bounds 1"), child, strict=False)) if paired else {key: child}
         return record
+
+    def text(self, data: Data, row: Address, column: int) -> str:
+        return self.fields[column].text(self.record(data, row).get(self.fields[column].key))
 
     def address(self, row: Address, column: int) -> Address:
         """Of a cell's value in the data."""
@@ -129,14 +144,14 @@ class Sheet:
             if counts[keys[row]] > 1:
                 raise InputError(field.title, f"'{shorten(str(keys[row]))}' is already taken")
             if self.noun.endswith("variable") and keys[row] not in known:
-                naming.check_name(data, keys[row])
+                naming.check_name(data, str(keys[row]))
         return list(keys.values())
 
     def _stored(self, record: Record) -> Any:
         """As the file has it. TOML has no empty value, so a cell that must be there holds an empty formula."""
         if not self.named:
             return [record.get(field.key, "") for field in self.fields]
-        if self.bare in record or (self.bare and not (self._braced and len(record) > 1)):
+        if self.bare and (self.bare in record or not (self._braced and len(record) > 1)):
             return record.get(self.bare, [] if self.fields[1].kind in (Kind.NAMES, Kind.SIZES) else "")
         bounds = [record.get("bounds 0", ""), record.get("bounds 1", "")]
         return dict(("bounds", bounds) if key.startswith("bounds ") else (key, it) for key, it in record.items() if key)

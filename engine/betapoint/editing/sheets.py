@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from betapoint.editing import places
 from betapoint.editing.cells import NAME, Field, Kind
-from betapoint.editing.sheet import Record, Sheet
+from betapoint.editing.sheet import Sheet
 from betapoint.editing.writing import Address, Data
+from betapoint.model.errors import shorten
 from betapoint.model.project import AXES, DISTRIBUTIONS, GOALS
 
 _NAME = Field(NAME, "name", Kind.TEXT, "Renaming it updates all that refers to it.")
@@ -115,23 +116,47 @@ def forces(data: Data, case: str) -> Sheet:
     return Sheet("Forces", (*places.CASES, case, "forces"), (_NODE, *components), "force", lambda _: zeros)
 
 
-def locate(data: Data, address: Address) -> tuple[Sheet, int | None, int]:
-    """The table, row and column that are nearest to a place in the data."""
-    cases = [forces(data, str(address[2]))] if address[:2] == places.CASES and len(address) > 2 else []
-    tables = sorted(sheets(data) + cases, key=lambda sheet: -len(sheet.home))
-    holding = next(it for it in tables if address[: len(it.home)] == it.home)
-    inner = [it for it in sheets(data) if address and it.home[: len(address)] == address]
-    sheet = inner[0] if inner else holding
-    for row, place in enumerate(sheet.rows(data)):
-        if address[: len(place)] == place:
-            return sheet, row, sheet.column_of(place, address)
-    return sheet, None, 0
+class Locator:
+    """Where in the tables a place of the data is."""
+
+    def __init__(self, data: Data) -> None:
+        self._data, self._sheets = data, sheets(data)
+
+    def section(self, address: Address) -> str:
+        """The title of the sheet to bring up. Forces are reached through their load case."""
+        holding = max((it for it in self._sheets if address[: len(it.home)] == it.home), key=lambda it: len(it.home))
+        return next((it for it in self._sheets if address and it.home[: len(address)] == address), holding).title
+
+    def cell(self, address: Address) -> tuple[Sheet, int | None, int]:
+        """The nearest one, by row and column."""
+        sheet = next(it for it in self._sheets if it.title == self.section(address))
+        if sheet.home == places.CASES and address[3:4] == ("forces",):
+            sheet = forces(self._data, str(address[2]))
+        if (row := sheet.row_of(self._data, address)) is None:
+            return sheet, None, 0
+        return sheet, row, sheet.column_of(address[: len(sheet.home) + (not sheet.single)], address)
+
+    def words(self, address: Address) -> str:
+        """Such as "Member 12, to node"."""
+        sheet, row, column = self.cell(address)
+        if row is None or address == sheet.home:
+            return "Structure" if address == ("truss",) else sheet.title
+        place, field = address[: len(sheet.home) + (not sheet.single)], sheet.fields[column]
+        name = shorten(sheet.text(self._data, place, 0), 30) if sheet.keyed else f"in row {row + 1}"
+        noun = {"constant variable": "constant", "formula variable": "formula"}.get(sheet.noun, sheet.noun)
+        of_case = f" of {shorten(str(address[2]), 30)}" if noun == "force" else ""
+        subject = sheet.title if sheet.single else f"{noun.capitalize()} {name}{of_case}"
+        inner = address[len(place) :][:1]
+        if inner and inner == sheet.address(place, column)[len(place) :][:1]:
+            return f"{subject}, {field.title}"
+        return f"{subject}, {inner[0]}" if inner and isinstance(inner[0], str) else subject
 
 
-def _new_member(data: Data) -> Record:
+def usual_group(data: Data) -> str:
+    """For a new member: that of the last."""
     members = places.list_at(data, places.MEMBERS)
     last = places.get(members, (len(members) - 1, 3)) if members else None
-    return {"group": last or next(iter(places.names(data, "group")), "bars")}
+    return str(last or next(iter(places.names(data, "group")), "bars"))
 
 
 def _of_truss(data: Data) -> list[Sheet]:
@@ -149,7 +174,7 @@ def _of_truss(data: Data) -> list[Sheet]:
     cases = Field("cases", "load cases", Kind.NAMES, "Those that act together, such as: dead, wind.", "load case")
     return [
         Sheet("Nodes", places.NODES, (_ID, *coordinates), "node", lambda _: dict.fromkeys(axes, 0)),
-        Sheet("Members", places.MEMBERS, (_ID, *ends, group), "member", _new_member),
+        Sheet("Members", places.MEMBERS, (_ID, *ends, group), "member", lambda it: {"group": usual_group(it)}),
         Sheet("Groups", places.GROUPS, (_NAME, *properties), "group"),
         Sheet("Supports", places.SUPPORTS, (_NODE, held), "support", lambda _: {"held": axes}),
         Sheet("Masses", places.MASSES, (_NODE, _quantity("mass", "Added there, for the frequencies.")), "mass"),

@@ -36,7 +36,8 @@ class Sketch:
         if not len(chords) or not (norm(chords) > 0).all():
             return None
         empty = Field(np.zeros(0), none)  # only the topology is needed
-        truss = ParametricTruss(shape.ends, shape.held, 0, *[empty] * 6, none, np.zeros((1, 0), bool), empty, none)  # type: ignore[arg-type]
+        numbers = (empty, empty, empty, empty, empty, empty)
+        truss = ParametricTruss(shape.ends, shape.held, 0, *numbers, none, np.zeros((1, 0), bool), empty, none)
         motion = free_motion(Band(truss), (chords / norm(chords)[:, None]).T)
         return None if motion is None else motion / norm(motion).max()
 

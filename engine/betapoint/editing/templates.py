@@ -13,6 +13,7 @@ from betapoint.model.project import FORMAT
 
 Point = tuple[float, ...]
 Given = Mapping[str, float]
+Loads = Mapping[Point, Point]
 
 _STEEL = {"area": 0.003, "modulus": "E", "density": 7.85}
 _STRENGTH = Setting("strength", "Mean yield stress, kN/m²", 390e3, "390,000 is typical of S355.")
@@ -27,7 +28,8 @@ class Template:
     make: Callable[[Given], Data]
 
     def project(self, given: Given) -> Data:
-        return {"format": FORMAT, "title": self.title, **self.make(settled(self.settings, given))}
+        title = {"title": self.title} if self.settings else {}  # an empty one does not stay so
+        return {"format": FORMAT, **title, **self.make(settled(self.settings, given))}
 
 
 def _formula(given: Given) -> Data:
@@ -48,7 +50,7 @@ def _formula(given: Given) -> Data:
 def _truss(
     bars: Iterable[tuple[Point, Point, str]],
     supports: Mapping[Point, str],
-    cases: Mapping[str, Mapping[Point, Point]],
+    cases: Mapping[str, Loads],
     given: Given,
     deflection: float,
 ) -> Data:
@@ -81,7 +83,7 @@ def _girder(given: Given) -> Data:
     top = [((i + 0.5) * width, given["depth"]) for i in range(count)]
     bars = [(*ends, name) for name, chord in (("bottom", bottom), ("top", top)) for ends in pairwise(chord)]
     bars += [(bottom[i + j], top[i], "diagonals") for i in range(count) for j in (0, 1)]
-    loads = dict.fromkeys(top, (0.0, -given["load"] * width))
+    loads: Loads = dict.fromkeys(top, (0.0, -given["load"] * width))
     return _truss(bars, {bottom[0]: "xy", bottom[-1]: "y"}, {"deck": loads}, given, given["span"] / 200)
 
 
@@ -123,8 +125,9 @@ def _grid(given: Given) -> Data:
         (point, top[i + m, j + n], "web") for (i, j), point in bottom.items() for m, n in product((0, 1), repeat=2)
     ]
     edges = {(i, j): (i in (0, across)) + (j in (0, along)) for i, j in top}
-    supports = {top[at]: "z" for at, count in edges.items() if count} | {top[0, 0]: "xyz", top[across, 0]: "yz"}
-    loads = {point: (0.0, 0.0, -given["load"] * bay**2 / 2 ** edges[at]) for at, point in top.items()}
+    supports: dict[Point, str] = {top[at]: "z" for at, count in edges.items() if count}
+    supports |= {top[0, 0]: "xyz", top[across, 0]: "yz"}
+    loads: Loads = {point: (0.0, 0.0, -given["load"] * bay**2 / 2 ** edges[at]) for at, point in top.items()}
     return _truss(bars, supports, {"roof": loads}, given, min(across, along) * bay / 200)
 
 

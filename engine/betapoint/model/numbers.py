@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from betapoint.model.errors import InputError, shorten
 
@@ -34,3 +35,10 @@ def number_in(text: str, entry: str, decimal: str = "") -> float | None:
             value = float(f"{match['sign']}{re.sub('[^0-9]', '', whole)}.{fraction}0e{match['exponent'] or 0}")
             return value if math.isfinite(value) else None
     return None
+
+
+def decimal_mark(texts: Iterable[str]) -> str:
+    """The mark that some of them must have and none contradicts, or else none."""
+    readings = ([mark for mark in ".," if number_in(text, "", mark) is not None] for text in set(texts))
+    evident = {marks[0] for marks in readings if len(marks) == 1}
+    return evident.pop() if len(evident) == 1 else ""

@@ -1,6 +1,7 @@
 """Reading a project file: its syntax, keys and references. Values are judged when the project is bound to numbers."""
 
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 
 from betapoint.model.entries import Entry
@@ -89,7 +90,7 @@ def _check_names(root: Entry) -> None:
                 raise entry.error(f"the name '{name}' is already defined in [{sections[name]}]")
 
 
-def read_design_variable(entry: Entry, catalogues: dict[str, tuple[Size, ...]]) -> DesignVariable:
+def read_design_variable(entry: Entry, catalogues: Mapping[str, tuple[Size, ...]]) -> DesignVariable:
     entry.table("start", "bounds", "fixed", "catalogue")
     start, fixed, bounds = entry["start"].quantity(), entry["fixed"].flag(), None
     if entry["bounds"] or not fixed:

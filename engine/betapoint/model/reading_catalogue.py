@@ -27,10 +27,8 @@ def _size(row: Entry) -> Size:
 def _tubes(entry: Entry) -> tuple[Size, ...]:
     entry.table("tubes", "unit", "d_over_t")
     unit, own = entry["unit"].word("unit", MILLIMETRES), entry["tubes"]
-    if isinstance(own.value, list):
-        tubes = tuple(map(_tube, own.rows()))
-    else:
-        tubes = {"CHS": TUBES}[own.word("table", ["CHS"])]
+    listed = isinstance(own.value, list)
+    tubes = tuple(map(_tube, own.rows())) if listed else {"CHS": TUBES}[own.word("table", ["CHS"])]
     if entry["d_over_t"]:
         least, most = (it.number() for it in entry["d_over_t"].columns("least", "most"))
         tubes = tuple(tube for tube in tubes if least <= tube.diameter / tube.wall <= most)

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from betapoint.cli import main, progress
+from betapoint.cli import arguments, progress
 from betapoint.opt.strategies import STRATEGIES
 from betapoint.problem.meter import Calls
 from betapoint.shipped import samples
@@ -17,7 +17,7 @@ def test_every_sample_is_valid(name):
 
 
 def test_every_strategy_is_offered():
-    assert set(main.STRATEGIES) == set(STRATEGIES)
+    assert set(arguments.STRATEGIES) == set(STRATEGIES)
 
 
 def test_the_json_fields_stay():

@@ -110,9 +110,10 @@ def test_files_saved_on_windows_are_read(tmp_path, encoding):
     assert command("check", path).out.startswith("Träger\nValid")
 
 
-def test_an_unmarked_code_page_is_not_guessed(tmp_path):
+def test_a_guessed_code_page_is_told_of(tmp_path):
     (path := tmp_path / "beam.toml").write_text(GOOD, encoding="cp1252")
-    assert "line 2: not UTF-8" in command("check", path).err
+    result = command("check", path)
+    assert result.out.startswith("Träger\nValid") and "was read as Windows-1252" in result.err
 
 
 VALUES = ["0", "-1", "1e308", "1e-320", '""', '"a"', '"P"', '"1/(a-1)"', "[]", "[[]]", "{}", "true", "1979-05-27", "3"]

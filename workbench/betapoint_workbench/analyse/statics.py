@@ -27,7 +27,8 @@ from betapoint_workbench.widgets.form import Form
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
-from betapoint_workbench.widgets.structure_view import Hit, StructureView
+from betapoint_workbench.widgets.structure_view import StructureView
+from betapoint_workbench.widgets.viewport import Hit
 
 _SWAY = 0.06  # the largest displacement is drawn as this share of the structure's size
 _USED = (1.0, 0.9, 0.7, 0.4)

@@ -11,8 +11,8 @@ from betapoint.methods.findings import METHODS
 from betapoint.model.errors import InputError
 from betapoint.model.numbers import typed_number
 from betapoint_workbench.inspector import Inspector
-from betapoint_workbench.optimise.toolbar import CommandBar
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.command_bar import CommandBar
 from betapoint_workbench.widgets.form import Form
 
 _SEARCHES = {"Rackwitz–Fiessler with SQP": "rf", "Augmented Lagrangian": "lagrangian"}
@@ -20,7 +20,7 @@ _SEARCHES = {"Rackwitz–Fiessler with SQP": "rf", "Augmented Lagrangian": "lagr
 
 class AnalyseToolBar(CommandBar):
     def __init__(self, inspector: Inspector, commands: Mapping[str, QAction]) -> None:
-        super().__init__("Analyse", commands)
+        super().__init__("Analyse", commands, "save", "report")
         self.method, label = QComboBox(), QLabel("&Method", margin=5)
         for row, (title, summary) in enumerate(METHODS.values()):
             self.method.addItem(title)

@@ -23,8 +23,9 @@ from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.layout import across
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
-from betapoint_workbench.widgets.structure_view import Hit, StructureView
+from betapoint_workbench.widgets.structure_view import StructureView
 from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.viewport import Hit
 
 _MODES = 12
 _SWAY = 0.08  # the largest motion is drawn as this share of the structure's size

@@ -13,7 +13,7 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.optimise.timeline import Timeline
 from betapoint_workbench.session import OpenProject
-from betapoint_workbench.widgets.layout import across, down, tabs
+from betapoint_workbench.widgets.layout import across, down, remember, tabs
 from betapoint_workbench.widgets.panel import Page
 
 _GATHER = 30  # milliseconds over which news is gathered into one refresh
@@ -70,6 +70,7 @@ class AnalyseWorkspace(QWidget):
         inspector.changed.connect(self._soon)
         inspector.sampled.connect(self._on_sampled)
         self._refresh()
+        remember(self)
 
     @property
     def settled(self) -> bool:

@@ -7,14 +7,21 @@ from betapoint.runs.summary import in_words
 from betapoint.wording import counted, number, totals_in_words
 from betapoint_workbench.document import Document
 from betapoint_workbench.pilot import Drive
-from betapoint_workbench.session import Snapshot
+from betapoint_workbench.session import Notice, Snapshot
 from betapoint_workbench.widgets import grading
 from betapoint_workbench.widgets.banner import Headline
 
 
 def headline(document: Document, other: Headline | None = None) -> Headline:
-    """A notice comes first, but never hides how a run has ended. Another workspace may have its own news."""
-    run, notice = other or _of_the_run(document), document.notice
+    """Another workspace may have its own news."""
+    run = other or _of_the_run(document)
+    if document.stale:
+        run = Headline(f"Out of date: the model has been edited since this run began. {run.text}", "bad", ("adopt",))
+    return with_notice(run, document.notice)
+
+
+def with_notice(run: Headline, notice: Notice | None) -> Headline:
+    """It comes first, but never hides how a run has ended."""
     if notice is None:
         return run
     commands = tuple(filter(None, (notice.command, notice.details and "details", "dismiss")))
@@ -126,7 +133,8 @@ def status_line(document: Document) -> str:
     if opened is None or shown is None or node is None:
         return ""
     state, assessment = node.state, shown.assessment
-    facts = [] if opened.obstacle else ["What if" if document.is_what_if else f"Iteration {state.number}"]
+    facts = ["Out of date"] * document.stale
+    facts += [] if opened.obstacle else ["What if" if document.is_what_if else f"Iteration {state.number}"]
     if shown.state.status != Status.RUNNING and not shown.is_forecast:
         facts.append(state.status)
     if assessment.cost is not None:

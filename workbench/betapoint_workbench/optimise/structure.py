@@ -11,7 +11,8 @@ from betapoint_workbench.session import Key, OpenProject, Selection, Snapshot
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.panel import Panel
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
-from betapoint_workbench.widgets.structure_view import Hit, StructureView
+from betapoint_workbench.widgets.structure_view import StructureView
+from betapoint_workbench.widgets.viewport import Hit
 
 _HELP = (
     "Width shows area and colour shows the lowest index. Drag to orbit, Shift-drag to pan, scroll to zoom, "

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QMenu, QToolBar, QToolButton
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QMenu
 
 from betapoint.model.errors import InputError
 from betapoint.model.numbers import typed_number
@@ -16,8 +16,7 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.steering import set_settings, steer
 from betapoint_workbench.pilot import PACES
 from betapoint_workbench.widgets import theme
-
-_ICONS_ONLY = ("close", "open", "save", "reload", "settings", "breakpoints")
+from betapoint_workbench.widgets.command_bar import CommandBar
 
 
 def next_epsilon(document: Document) -> float:
@@ -30,27 +29,9 @@ def toggle_adaptive(document: Document) -> None:
     steer(document, Intervention(epsilon="adaptive" if document.controls.epsilon else held))
 
 
-class CommandBar(QToolBar):
-    """A workspace's toolbar. All begin with the commands on files."""
-
-    def __init__(self, title: str, commands: Mapping[str, QAction]) -> None:
-        super().__init__(title)
-        self._commands = commands
-        self.setMovable(False)
-        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        self.add_buttons("close", "open", "save", "reload", "")
-
-    def add_buttons(self, *names: str) -> None:
-        """An empty name is a separator."""
-        for name in names:
-            self.addAction(self._commands[name]) if name else self.addSeparator()
-            if name in _ICONS_ONLY and isinstance(button := self.widgetForAction(self._commands[name]), QToolButton):
-                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
-
-
 class RunToolBar(CommandBar):
     def __init__(self, document: Document, commands: Mapping[str, QAction], menu: QMenu) -> None:
-        super().__init__("Run", commands)
+        super().__init__("Run", commands, "save", "report")
         self._document, pilot = document, document.pilot
         self.add_buttons("run", "pause", "step", "restart", "check", "verify", "")
         menu.addSeparator()
@@ -66,7 +47,7 @@ class RunToolBar(CommandBar):
         self.addWidget(QLabel("ε", indent=8, margin=3))
         self.addWidget(self.epsilon)
         self.adaptive, self.reuse = self._tick("adaptive", "adaptive"), self._tick("reuse", "reuse β-points")
-        self.add_buttons("settings", "breakpoints", "")
+        self.add_buttons("settings", "breakpoints", "", worded=False)
         paces = {
             name: (name, f"At least {wait / 1000:g} s an iteration." if wait else "No waiting between iterations.")
             for name, wait in PACES.items()

@@ -15,7 +15,7 @@ from betapoint_workbench.optimise.structure import StructurePanel
 from betapoint_workbench.optimise.timeline import Timeline
 from betapoint_workbench.optimise.variables import ConstantsPage, DesignPage, RandomPage
 from betapoint_workbench.session import OpenProject
-from betapoint_workbench.widgets.layout import across, down, tabs
+from betapoint_workbench.widgets.layout import across, down, remember, tabs
 from betapoint_workbench.widgets.panel import Panel
 
 _SHORT_TABLE = 235  # pixels
@@ -93,6 +93,7 @@ class OptimiseWorkspace(QWidget):
         self._refresh()
         while self._stale:
             self._catch_up()
+        remember(self)
 
     @property
     def settled(self) -> bool:

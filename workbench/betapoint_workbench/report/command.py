@@ -51,16 +51,14 @@ def _request(document: Document, inspector: Inspector) -> Request:
         current = False
     analysis = inspector.analysis if current else None
     verdicts = list(inspector.verdicts.values()) if current else []
-    again = bool(verdicts and shown and shown.is_forecast)  # they have judged the indices of the design before it
     return Request(
         run.source,
         run.line(position.shown) if position.shown else (),
         run.branches[position.shown.branch] if position.shown and len(run.branches) > 1 else "",
         what_if,
-        () if again else verdicts,
+        verdicts,
         analysis if analysis and analysis.options.method != "form" else None,
-        inspector.options.seed if again else None,
-        document.stale,
+        stale=document.stale,
     )
 
 

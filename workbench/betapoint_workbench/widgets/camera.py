@@ -16,6 +16,11 @@ class Camera:
     elevation: float = 14.0
     zoom: float = 1.0
     pan: tuple[float, float] = (0.0, 0.0)  # pixels
+    home: tuple[float, float] = (azimuth, elevation)  # the view from which the truss was fitted
+
+    @classmethod
+    def facing(cls, azimuth: float, elevation: float) -> "Camera":
+        return cls(azimuth, elevation, home=(azimuth, elevation))
 
     def axes(self, dimension: int) -> Floats:
         """(dimension, 2): where each unit vector points on the screen, whose y runs down."""
@@ -28,7 +33,7 @@ class Camera:
         """The scale fits `extent`, a set of points, as first seen. It holds still while the view turns."""
         dimension = points.shape[1]
         middle = (extent.min(axis=0) + extent.max(axis=0)) / 2
-        reach = 2 * np.abs((extent - middle) @ Camera().axes(dimension)).max(axis=0)
+        reach = 2 * np.abs((extent - middle) @ Camera(*self.home).axes(dimension)).max(axis=0)
         room = np.maximum([frame.width(), frame.height()], 1.0)
         scale = self.zoom / (float((reach / room).max()) or 1.0)
         return (points - middle) @ self.axes(dimension) * scale + [frame.center().x(), frame.center().y()] + self.pan

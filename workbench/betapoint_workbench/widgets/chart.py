@@ -23,10 +23,11 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def __init__(self, side: str, *, logarithmic: bool = False) -> None:
         super().__init__(side)
         self._logarithmic = logarithmic  # the values are exponents of ten
+        self.whole = side == "bottom" or logarithmic  # ticks stand at whole numbers only
 
     def tickSpacing(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, float]]:
         least = (maxVal - minVal) * (44 if self.orientation == "bottom" else 20) / max(size, 1)
-        least = max(least, 1.0 if self.orientation == "bottom" or self._logarithmic else 1e-300)
+        least = max(least, 1.0 if self.whole else 1e-300)
         power = 10.0 ** math.floor(math.log10(least))
         return [(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least), 0)]
 

@@ -41,12 +41,16 @@ class Form(QDialog):
         )
         return lambda: None if placeholder and not text() else typed_number(text(), entry)
 
-    def choice(self, label: str, options: Sequence[str], chosen: str, tip: str) -> Callable[[], str]:
-        field = QComboBox()
+    def choice(
+        self, label: str, options: Sequence[str], chosen: str, tip: str, *, or_typed: bool = False
+    ) -> Callable[[], str]:
+        field = QComboBox(editable=or_typed, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        if or_typed:
+            field.setCompleter(None)  # type: ignore[arg-type]  # it would turn a new name into an old one
         field.addItems(options)
         field.setCurrentText(chosen)
         self._add(label, field, tip)
-        return field.currentText
+        return lambda: field.currentText().strip()
 
     def tick(self, label: str, on: bool, tip: str) -> Callable[[], bool]:
         field = self.fields[label.replace("&", "")] = QCheckBox(label)
@@ -54,6 +58,11 @@ class Form(QDialog):
         field.setToolTip(theme.tooltip(tip))
         self._rows.addRow(field)
         return field.isChecked
+
+    def whole(self, label: str, field: QWidget) -> None:
+        """Across the form, with no label."""
+        self.fields[label] = field
+        self._rows.addRow(field)
 
     def enable_with(self, choice: str, options: Mapping[str, str]) -> None:
         """Each of those fields can be used only while that option of the choice is taken."""

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QSplitter, QWidget
 
 from betapoint_workbench.widgets.panel import Page, Tabs
 
 _GAP = 6
+_SET = Qt.WidgetAttribute.WA_WState_ExplicitShowHide  # as opposed to not shown yet
 
 
 def tabs(pages: dict[str, Page | None]) -> Tabs | None:
@@ -21,6 +22,26 @@ def across(parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
 
 def down(parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:
     return _split(Qt.Orientation.Vertical, parts)
+
+
+def remember(workspace: QWidget) -> None:
+    """A splitter that the user has moved stays so, in every project that gives it the same panels."""
+    for splitter in workspace.findChildren(QSplitter):
+        if isinstance(sizes := QSettings().value(_key(workspace, splitter)), str):
+            splitter.setSizes([int(size) for size in sizes.split() if size.isdecimal()])
+        splitter.splitterMoved.connect(
+            lambda *_, it=splitter: QSettings().setValue(_key(workspace, it), " ".join(map(str, it.sizes())))
+        )
+
+
+def _key(workspace: QWidget, splitter: QSplitter) -> str:
+    parts = (splitter.widget(index) for index in range(splitter.count()))
+    names = (_first(it) if it and not (it.isHidden() and it.testAttribute(_SET)) else "" for it in parts)
+    return f"layout/{type(workspace).__name__}/{splitter.orientation().name}-{'-'.join(names)}"
+
+
+def _first(widget: QWidget | None) -> str:
+    return _first(widget.widget(0)) if isinstance(widget, QSplitter) else type(widget).__name__
 
 
 def _split(orientation: Qt.Orientation, parts: Sequence[tuple[QWidget | None, int]]) -> QSplitter | None:

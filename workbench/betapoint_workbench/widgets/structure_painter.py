@@ -36,12 +36,12 @@ class Scene:
 
 def paint_sketch(painter: QPainter, frame: QRectF, shape: Shape) -> None:
     screen = Camera().project(shape.points, shape.points, frame.adjusted(4, 2, -4, -8))
-    _lines(painter, screen[shape.ends], theme.current().accent, 1.1)
-    _supports(painter, screen, shape, 4)
+    paint_lines(painter, screen[shape.ends], theme.current().accent, 1.1)
+    paint_supports(painter, screen, shape, 4)
 
 
 def paint_ghost(painter: QPainter, screen: Floats, shape: Shape) -> None:
-    _lines(painter, screen[shape.ends], theme.current().faint, 0.8)
+    paint_lines(painter, screen[shape.ends], theme.current().faint, 0.8)
 
 
 def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -> None:
@@ -51,15 +51,15 @@ def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -
     glow = QColor(colours.good)
     glow.setAlpha(110)
     for width in np.unique(widths[scene.lit_members]):
-        _lines(painter, segments[scene.lit_members][widths[scene.lit_members] == width], glow, width + 9)
-    _supports(painter, screen, shape, 7)
+        paint_lines(painter, segments[scene.lit_members][widths[scene.lit_members] == width], glow, width + 9)
+    paint_supports(painter, screen, shape, 7)
     for grade in range(UNGRADED, -1, -1):  # the worst on top
         graded = scene.member_grades == grade
         for width in np.unique(widths[graded]):
             for dashed in np.unique(estimated[graded & (widths == width)]):
                 alike = graded & (widths == width) & (estimated == dashed)
-                _lines(painter, segments[alike], _colour(grade), width, dashed=dashed)
-    _loads(painter, screen, shape.loads[scene.combination[0]], axes)
+                paint_lines(painter, segments[alike], _colour(grade), width, dashed=dashed)
+    paint_loads(painter, screen, shape.loads[scene.combination[0]], axes)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(glow)
     for node in scene.lit_nodes:
@@ -97,11 +97,11 @@ def paint_legend_entry(painter: QPainter, scene: Scene, box: QRectF, text: str, 
     elif symbol == "load":
         _arrows(painter, stroke[:, 1] + [2, 0], np.array([[14.0, 0.0]]))
     elif symbol == "dashes":
-        _lines(painter, stroke + np.array([[-3, 0], [3, 0]]), colours.muted, 3, dashed=True)
+        paint_lines(painter, stroke + np.array([[-3, 0], [3, 0]]), colours.muted, 3, dashed=True)
     elif symbol == "width":
-        _lines(painter, stroke, colours.muted, _full_width(scene))
+        paint_lines(painter, stroke, colours.muted, _full_width(scene))
     elif isinstance(symbol, int):
-        _lines(painter, stroke, _colour(symbol), 4)
+        paint_lines(painter, stroke, _colour(symbol), 4)
     painter.setPen(colours.text if symbol == "" else colours.muted)
     painter.drawText(box.adjusted(SYMBOL_WIDTH * (symbol != ""), 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, text)
 
@@ -123,7 +123,7 @@ def _colour(grade: int) -> QColor:
     return theme.current().faint if grade == UNGRADED else theme.current().grades[grade]
 
 
-def _lines(painter: QPainter, segments: Floats, colour: QColor, width: float, *, dashed: bool = False) -> None:
+def paint_lines(painter: QPainter, segments: Floats, colour: QColor, width: float, *, dashed: bool = False) -> None:
     pen = QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap if dashed else Qt.PenCapStyle.RoundCap)
     if dashed:
         pen.setDashPattern([7 / width, 3 / width])
@@ -131,7 +131,7 @@ def _lines(painter: QPainter, segments: Floats, colour: QColor, width: float, *,
     painter.drawLines([QLineF(*ends) for ends in segments.reshape(-1, 4).tolist()])
 
 
-def _supports(painter: QPainter, screen: Floats, shape: Shape, size: float) -> None:
+def paint_supports(painter: QPainter, screen: Floats, shape: Shape, size: float) -> None:
     for node in np.flatnonzero(shape.held.any(axis=1)):
         _triangle(painter, QPointF(*screen[node]), size, filled=bool(shape.held[node].all()))
 
@@ -144,7 +144,7 @@ def _triangle(painter: QPainter, apex: QPointF, size: float, *, filled: bool) ->
     painter.drawPolygon([apex, apex + QPointF(-size, 1.7 * size), apex + QPointF(size, 1.7 * size)])
 
 
-def _loads(painter: QPainter, screen: Floats, loads: Floats, axes: Floats) -> None:
+def paint_loads(painter: QPainter, screen: Floats, loads: Floats, axes: Floats) -> None:
     size = norm(loads)
     loaded = np.flatnonzero(size > 0)
     if len(loaded):
@@ -161,4 +161,4 @@ def _arrows(painter: QPainter, tips: Floats, vectors: Floats) -> None:
     unit = vectors / np.maximum(norm(vectors), 1e-9)[:, None]
     across = unit[:, ::-1] * [1, -1]
     tails = (tips - vectors, tips - 6 * unit + 2.5 * across, tips - 6 * unit - 2.5 * across)
-    _lines(painter, np.concatenate([np.stack([tail, tips], axis=1) for tail in tails]), theme.current().text, 1.1)
+    paint_lines(painter, np.concatenate([np.stack([tail, tips], axis=1) for tail in tails]), theme.current().text, 1.1)

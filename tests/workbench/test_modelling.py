@@ -1,0 +1,428 @@
+"""The Model workspace, by mouse and keyboard."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QSplitter
+from pytest import approx
+
+from betapoint.shipped import samples
+from support import TWO_BARS, case_path, command
+
+LEFT, CTRL, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.NoModifier
+SHIFT, ANSWER = Qt.KeyboardModifier.ShiftModifier, QMessageBox.StandardButton
+BARS = f"format = 1\n[constants]\nA = 2  # as built\nP = 10\n{TWO_BARS}"
+
+
+class Modeller:
+    def __init__(self, engineer, monkeypatch, folder):
+        self.engineer, self.qtbot, self.monkeypatch, self.folder = engineer, engineer.qtbot, monkeypatch, folder
+        self.window, self.editor, self.shortcut = engineer.window, engineer.document.editor, engineer.shortcut
+
+    @property
+    def model(self):
+        QApplication.processEvents()  # lays it out
+        return self.window.model
+
+    @property
+    def grid(self):
+        return self.model.tables.grid
+
+    def open(self, text):
+        (path := self.folder / "mine.toml").write_text(text, encoding="utf-8")
+        self.engineer.open(path)
+        self.shortcut("Ctrl+Shift+1")
+        return path
+
+    def section(self, title):
+        sections = self.model.sections
+        self.engineer.click(sections.viewport(), sections.visualItemRect(sections.rows[title]).center())
+
+    def cell(self, row, title, holding=PLAIN):
+        self.engineer.activate()
+        grid = self.grid
+        index = grid.cells.index_of(row, [it.title for it in grid.cells.sheet.fields].index(title))
+        grid.scrollTo(index)
+        self.engineer.click(grid.viewport(), grid.visualRect(index).center(), holding=holding)
+
+    def type(self, text):
+        """Tabs and line ends are keys. Each goes where a keyboard would send it."""
+        for letter in text:
+            key = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}.get(letter, letter)
+            self.key(key)
+
+    def key(self, key):
+        self.qtbot.keyClick(QApplication.activePopupWidget() or self.window.focusWidget(), key)
+        QApplication.processEvents()
+
+    def paste(self, text):
+        QApplication.clipboard().setText(text)
+        self.shortcut("Ctrl+V")
+
+    def at(self, id):
+        canvas = self.model.canvas
+        return QPointF(*canvas.screen_points()[canvas.sketch.nodes.index(id)]).toPoint()
+
+    def pick(self, *nodes):
+        for number, id in enumerate(nodes):
+            self.engineer.click(self.model.canvas, self.at(id), holding=CTRL if number else PLAIN)
+
+    def box(self, corner, opposite):
+        canvas, margin = self.model.canvas, QPoint(15, 15)
+        self.qtbot.mousePress(canvas, LEFT, pos=self.at(corner) - margin)
+        self.qtbot.mouseMove(canvas, self.at(opposite) + margin)
+        self.qtbot.mouseRelease(canvas, LEFT, pos=self.at(opposite) + margin)
+
+    def save_as(self, keys, name):
+        self.monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(self.folder / name), ""))
+        self.shortcut(keys)
+        return self.folder / name
+
+    def answer(self, button):
+        asked = []
+        self.monkeypatch.setattr(QMessageBox, "question", lambda *words: asked.append(words[2]) or button)
+        return asked
+
+    def new(self, row, entries=None):
+        self.shortcut("Ctrl+N")
+        choices = QApplication.activeModalWidget().fields["Template"]
+        self.engineer.click(choices.viewport(), choices.visualItemRect(choices.item(row)).center())
+        self.engineer.confirm({})
+        return self.engineer.confirm(entries) if entries is not None else ""
+
+
+@pytest.fixture
+def me(engineer, monkeypatch, tmp_path):
+    return Modeller(engineer, monkeypatch, tmp_path)
+
+
+def test_the_ten_bar_truss_from_new_to_its_report(me, engineer):
+    me.new(4)
+    me.cell(0, "x")
+    me.type("720\t360\t2\t720\t0\t")
+    me.paste("3\t360\t360\n4\t360\t0\n5\t0\t360\n6\t0\t0\n")
+    engineer.press("draw")
+    for line in ((5, 3, 1, 2, 4, 6, 3, 4, 1), (5, 4), (3, 2)):
+        for node in line:
+            engineer.click(me.model.canvas, me.at(node))
+        me.key(Qt.Key.Key_Escape)
+    engineer.press("pick")
+    me.pick(5, 6)
+    engineer.fill("Ctrl+H", {})
+    me.pick(2, 4)
+    engineer.fill("Ctrl+L", {"Along y": "-100"})
+    me.box(3, 2)
+    engineer.fill("Ctrl+J", {"Limit": "2"})
+    me.section("Groups")
+    me.cell(0, "area")
+    me.type("10\t10000\t0,1\n")
+    me.box(5, 2)
+    engineer.fill("Ctrl+G", {"Name": "bar", "One for each member": True})
+    engineer.fill("Ctrl+K", {"Limit": "25"})
+    me.cell(0, "area")
+    me.cell(9, "area", SHIFT)
+    engineer.press("make design")
+    me.cell(9, "lower", SHIFT)
+    me.type("0.1\n")
+    me.cell(0, "upper")
+    me.type("35\n")
+    me.cell(0, "upper")
+    me.cell(9, "upper", SHIFT)
+    me.shortcut("Ctrl+D")
+    me.section("Objective")
+    me.cell(0, "cost")
+    me.type("mass\n")
+    assert engineer.headline.startswith("The model is valid")
+
+    engineer.document.pilot.set_pace("Full speed")
+    engineer.press("optimise model")
+    engineer.rest()
+
+    cost = engineer.document.shown.assessment.cost
+    assert engineer.headline.startswith("Converged") and cost in (approx(5060.85, abs=0.1), approx(5076.67, abs=0.1))
+    path = me.save_as("Ctrl+S", "ten.toml")
+    me.shortcut("Ctrl+W")
+    engineer.click(engineer.page.recent[0])
+    engineer.finish()
+    assert engineer.document.shown.assessment.cost == cost == command("optimize", path, "--json").json["cost"]
+    report = me.save_as("Ctrl+P", "ten.html")
+    engineer.wait(report.exists)
+    assert f">{cost:.3f}<" in report.read_text(encoding="utf-8")
+    design = me.save_as("Ctrl+Shift+P", "optimum.toml")
+    assert command("analyze", design, "--json").json["cost"] == cost
+
+
+def test_every_sample_is_saved_byte_for_byte(me, engineer):
+    for name, path in samples().items():
+        engineer.document.open(path)
+
+        assert me.save_as("Ctrl+S", f"{name}.toml").read_bytes() == path.read_bytes()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_keeps_its_encoding_line_ends_and_comments(me, engineer, tmp_path, encoding):
+    text = f"# Träger\n{BARS}".replace("\n", "\r\n")
+    (path := tmp_path / "it.toml").write_bytes(text.encode(encoding))
+    engineer.open(path)
+    assert ("Windows-1252" in engineer.headline) == (encoding == "cp1252")
+
+    me.section("Constants")
+    me.cell(0, "value")
+    me.type("2,5\n")
+    me.shortcut("Ctrl+S")
+
+    assert path.read_bytes() == text.replace("A = 2 ", "A = 2.5 ").encode(encoding)
+
+
+ACTS = st.sampled_from(["7\n", "x\n", "a1 +\n", "Del", "Ctrl+Del", "Ctrl+D", "Ctrl+1", "Ctrl+2", "Ctrl+V", "Ctrl+C"])
+
+
+@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(
+    st.sampled_from(["jacket", "short-column", "truss-25-rbdo-catalogue"]),
+    st.lists(st.tuples(st.integers(0, 99), st.integers(0, 99), st.integers(0, 99), ACTS), min_size=3, max_size=8),
+)
+def test_any_edits_and_as_many_undos_restore_the_file(me, engineer, name, edits):
+    engineer.document.open(samples()[name])
+    me.shortcut("Ctrl+Shift+1")
+    for section, row, column, act in edits:
+        me.section((titles := list(me.model.sections.rows)[:-1])[section % len(titles)])
+        me.grid.setCurrentIndex(
+            me.grid.cells.index(row % me.grid.cells.rowCount(), column % me.grid.cells.columnCount())
+        )
+        me.grid.setFocus()
+        me.type(act) if act.endswith("\n") else me.shortcut(act)
+    edited, count = me.editor.draft.text, len(me.editor.done) - 1
+
+    for _ in range(count):
+        me.shortcut("Ctrl+Z")
+    assert not me.editor.modified and me.editor.draft.text == samples()[name].read_text(encoding="utf-8")
+    for _ in range(count):
+        me.shortcut("Ctrl+Y")
+    assert me.editor.draft.text == edited
+
+
+def test_a_mistake_is_marked_as_it_is_typed_listed_and_jumped_to(me, engineer):
+    me.open(BARS)
+    me.section("Derived formulas")
+    me.cell(0, "formula")
+    me.type("2*Pq")
+    line = me.window.focusWidget()
+    assert line.mistake.span == (2, 4) and "did you mean 'P'" in me.model.tables.hint.text()
+    me.window.grab()
+
+    me.type("\n")
+    me.section("Nodes")
+    problems = me.model.problems.list
+    engineer.click(problems.viewport(), problems.visualItemRect(problems.item(0)).center())
+
+    assert (me.model.section, me.grid.current) == ("Derived formulas", (0, 1))
+    me.shortcut("F5")
+    assert me.model.isVisible() and "unknown name 'Pq'" in engineer.headline
+    assert command("check", me.save_as("Ctrl+Shift+S", "invalid.toml")).status == 2
+
+
+def test_names_are_completed_on_request_and_renamed_everywhere(me):
+    me.open(BARS)
+    me.section("Derived formulas")
+    me.cell(0, "formula")
+
+    me.type("P/A + stre")
+    me.key(Qt.Key.Key_Down)
+    me.type("\n1)\n")
+    me.section("Constants")
+    me.cell(0, "name")
+    me.type("area\n")
+
+    assert me.editor.data["derived"] == {"f1": "P/area + stress(1)"}
+    assert "area = 2  # as built" in me.editor.draft.text and 'area = "area"' in me.editor.draft.text
+    assert me.window.commands["undo edit"].text() == "&Undo: Rename"
+
+
+def test_one_gesture_makes_a_random_variable_whose_density_follows_the_typing(me):
+    me.open(BARS)
+    me.section("Constants")
+    me.cell(1, "value")
+
+    me.shortcut("Ctrl+2")
+    me.type("normal\n")
+    me.cell(0, "std")
+    me.type("2")
+
+    assert me.model.tables.density.density.quantiles[3] == approx(10 + 2 * 1.644854)
+    me.key(Qt.Key.Key_Escape)
+    assert me.model.tables.density.density.quantiles[3] == approx(10 + 1.644854)
+
+
+def test_tables_and_drawing_are_linked_and_a_mechanism_moves(me, engineer):
+    me.open(BARS)
+    me.cell(2, "x")
+    assert me.editor.picked.nodes == {3}
+
+    engineer.click(me.model.canvas, (me.at(2) + me.at(3)) / 2)
+    assert me.model.section == "Members" and {row for row, _ in me.grid.selected} == {1}
+    me.shortcut("Del")
+
+    assert "mechanism" in engineer.headline
+    first = me.model.canvas.grab().toImage()
+    engineer.wait(lambda: me.model.canvas.grab().toImage() != first)
+
+
+def test_an_invalid_project_opens_and_a_stray_key_is_mended_in_the_text(me, engineer):
+    path = me.open(BARS.replace("inertia", "inertai"))
+    assert engineer.headline.startswith(f"{path}: truss.groups.bars: unknown key 'inertai'")
+
+    me.shortcut("F4")
+    me.type("inertia = ")
+    me.shortcut("Ctrl+S")
+    assert "not valid TOML" in engineer.headline and "inertai" in path.read_text()
+    for _ in range(3):
+        me.key(Qt.Key.Key_Backspace)
+    me.shortcut("Ctrl+S")
+
+    assert path.read_text() == BARS
+
+
+def test_a_template_is_set_up_and_a_bare_structure_is_offered_that(me, engineer):
+    assert "Panels: must be a whole number" in me.new(1, {"Panels": "2,5"})
+    me.new(1, {"Panels": "3"})
+    assert len(me.editor.sketch.members) == 11 and engineer.headline.startswith("The model is valid")
+
+    me.open(BARS)
+    engineer.click(me.window.banner.buttons["set up"])
+    engineer.confirm({"Mean strength": "5", "Members can buckle": False})
+    me.shortcut("F5")
+    engineer.document.pilot.set_pace("Full speed")
+    engineer.rest()
+
+    assert engineer.document.shown.assessment.lowest.beta == approx(3.8, abs=0.005)
+
+
+def test_results_say_when_an_edit_has_made_them_stale(me, engineer):
+    me.open(case_path("short-column").read_text())
+    me.section("Design variables")
+    me.cell(0, "start")
+    me.type("6\n")
+    me.shortcut("Ctrl+Shift+3")
+    engineer.rest()
+    assert engineer.document.shown.assessment.cost == 6 * 15  # with no run to lose, the results follow
+
+    engineer.steps(1)
+    me.shortcut("Ctrl+Shift+1")
+    me.shortcut("Ctrl+Z")
+    for keys in ("Ctrl+Shift+2", "Ctrl+Shift+3"):
+        me.shortcut(keys)
+        assert engineer.headline.startswith("Out of date") and me.window.status.text().startswith("Out of date")
+
+    engineer.click(me.window.banner.buttons["adopt"])
+    engineer.rest()
+    assert engineer.document.shown.assessment.cost == 5 * 15 and len(engineer.document.unsaved()) == 1
+
+
+def edit(me, value="3"):
+    me.section("Constants")
+    me.cell(0, "value")
+    me.type(f"{value}\n")
+
+
+def test_closing_asks_first(me, engineer):
+    path = me.open(BARS)
+    edit(me)
+
+    asked = me.answer(ANSWER.Cancel)
+    me.shortcut("Ctrl+W")
+    assert not me.window.close() and len(asked) == 2 and me.editor.modified
+
+    me.answer(ANSWER.Save)
+    me.shortcut("Ctrl+W")
+    assert "A = 3" in path.read_text() and not me.editor.draft and not engineer.document.unsaved()
+
+
+def test_a_change_on_disk_is_noticed_and_neither_side_is_lost_unasked(me, engineer):
+    path = me.open(BARS)
+    edit(me)
+    path.write_text(theirs := BARS.replace("P = 10", "P = 11"))
+
+    engineer.wait(lambda: "changed by another program" in engineer.headline)
+    asked = me.answer(ANSWER.Cancel)
+    me.shortcut("Ctrl+S")
+    assert asked and path.read_text() == theirs
+
+    engineer.click(me.window.banner.buttons["reload"])
+    assert me.editor.data["constants"] == {"A": 2, "P": 11} and not me.editor.modified
+    me.shortcut("Ctrl+Z")
+    assert me.editor.data["constants"] == {"A": 3, "P": 10}
+
+
+def test_a_save_that_fails_loses_nothing(me, engineer):
+    me.open(BARS)
+    edit(me)
+
+    me.save_as("Ctrl+Shift+S", "gone/it.toml")
+
+    assert "cannot be written" in engineer.headline and me.editor.modified
+
+
+CRASH = """
+import os, sys
+from pathlib import Path
+from betapoint_workbench.backup import Backup
+from betapoint_workbench.origin import Origin
+backup, (origin, draft) = Backup(Path(sys.argv[1])), Origin.read(Path(sys.argv[2]))
+backup.keep(origin, draft.changed({**draft.data, "constants": {"A": 7, "P": 10}}))
+backup.wait()
+os._exit(9)
+"""
+
+
+def test_edits_survive_a_crash(launch, tmp_path):
+    (path := tmp_path / "mine.toml").write_text(BARS)
+    assert subprocess.run([sys.executable, "-c", CRASH, tmp_path / "unsaved", path], check=False).returncode == 9
+
+    engineer = launch()
+    engineer.click(engineer.window.banner.buttons["recover"])
+    engineer.shortcut("Ctrl+S")
+
+    assert path.read_text() == BARS.replace("A = 2", "A = 7") and not list((tmp_path / "unsaved").iterdir())
+
+
+def test_each_edit_is_backed_up(me, tmp_path):
+    me.open(BARS)
+    edit(me, "42")
+
+    me.editor.backup.wait()
+
+    (copy,) = (tmp_path / "unsaved").glob("*.bpdraft")
+    assert "A = 42" in json.loads(copy.read_text())["text"]
+
+
+def test_a_large_model_is_checked_in_the_background(me, engineer, tmp_path):
+    command("new", "grid", "--set", "bays_x=8", "--set", "bays_y=8", "--out", path := tmp_path / "grid.toml")
+    me.open(path.read_text())
+    me.section("Members")
+    me.cell(3, "to node")
+
+    me.type("9999\n")
+
+    engineer.wait(lambda: "Member 4, to node: there is no node 9999" in engineer.headline)
+
+
+def test_a_dropped_file_opens_and_the_layout_is_remembered(launch, tmp_path):
+    def dropped():
+        (engineer := launch()).window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, mime, LEFT, PLAIN))
+        engineer.shortcut("Ctrl+Shift+1")
+        return engineer, engineer.window.model.structure.parentWidget()
+
+    (mime := QMimeData()).setUrls([QUrl.fromLocalFile(case_path("jacket"))])
+    engineer, splitter = dropped()
+    assert isinstance(splitter, QSplitter)
+    splitter.moveSplitter(500, 1)
+    sizes = splitter.sizes()
+
+    assert dropped()[1].sizes() == approx(sizes, abs=3)

@@ -1,0 +1,1 @@
+"""Every command of the menus, as data."""

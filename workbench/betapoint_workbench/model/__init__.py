@@ -1,0 +1,1 @@
+"""The Model workspace: the project as tables and as a drawing."""
