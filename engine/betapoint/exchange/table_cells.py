@@ -1,6 +1,7 @@
 """The rows of a table as values, in the project's units."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -129,6 +130,9 @@ class Record:
     def _read(self, key: str) -> float | None:
         if isinstance(cell := self.cell(key), float):
             return cell
+        if cell[-1].isalpha() or cell[-1] in "²³⁴":  # the heading's unit may be repeated in each cell
+            stated = split_unit(self.reader.table.headings[self.reader.columns[key]])[1]
+            cell = unicodedata.normalize("NFKC", cell).removesuffix(stated).strip() if unit_of(stated) else cell
         mark, delimiter = self.reader.mark, self.reader.table.grid.delimiter
         if two_ways := _TWO_WAYS.fullmatch(cell):
             usual = "," if delimiter == ";" else "."

@@ -65,6 +65,7 @@ def unit_of(text: str) -> Unit | None:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """The heading without its unit, and the unit, as in "x (m)", "E [GPa]", "Area, mm²", "Fy_kN" or "x in m"."""
+    heading = unicodedata.normalize("NFKC", heading)
     if brackets := [it.strip() for it in re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", heading)]:
         return re.sub(r"[(\[{][^()\[\]{}]*[)\]}]", " ", heading), next(filter(unit_of, brackets), brackets[-1])
     for gap in re.finditer(r"\s+in\s+(?=\S)|[\s_,/:-]+", heading[:100]):

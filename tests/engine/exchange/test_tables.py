@@ -118,7 +118,7 @@ def test_columns_in_other_units_are_converted_and_it_is_said(read):
     imported = read(
         nodes="id,x (m),y\n-,,mm\n1,0,0\n2,2.5,0\n3,1.25,1250",
         members='i,j,"Area, mm²",E [GPa],Density kg/dm3\n1,3,500,200,7.85\n2,3,500,200,7.85',
-        loads="node,Fy_kN\n3,-10.5",
+        loads="node,Fx_kN,Fy（N）\n3,0,-10500 N",
     )
 
     assert imported.data["units"] == "kN, m"

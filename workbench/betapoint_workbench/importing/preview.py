@@ -1,7 +1,7 @@
 """The structure as it would be imported, with a colour for each group."""
 
 import numpy as np
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 
 from betapoint.arrays import Floats
@@ -12,6 +12,7 @@ from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.viewport import Viewport, hit_at
 
 _MOST_LABELS = 40
+_AXES_WIDTH = 44
 
 
 class Preview(Viewport):
@@ -23,6 +24,9 @@ class Preview(Viewport):
     @property
     def dimension(self) -> int:
         return self.sketch.shape.points.shape[1] if self.sketch else 2
+
+    def frame(self) -> QRectF:
+        return super().frame().adjusted(_AXES_WIDTH, 0, 0, 0)
 
     def display(self, sketch: Sketch | None) -> None:
         self.sketch, self._case = sketch if sketch and sketch.nodes else None, 0
