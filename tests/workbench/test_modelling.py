@@ -417,12 +417,12 @@ def test_a_dropped_file_opens_and_the_layout_is_remembered(launch, tmp_path):
     def dropped():
         (engineer := launch()).window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, mime, LEFT, PLAIN))
         engineer.shortcut("Ctrl+Shift+1")
-        return engineer, engineer.window.model.structure.parentWidget()
+        return engineer.window.model.structure.parentWidget()
 
     (mime := QMimeData()).setUrls([QUrl.fromLocalFile(case_path("jacket"))])
-    engineer, splitter = dropped()
+    splitter = dropped()
     assert isinstance(splitter, QSplitter)
     splitter.moveSplitter(500, 1)
     sizes = splitter.sizes()
 
-    assert dropped()[1].sizes() == approx(sizes, abs=3)
+    assert dropped().sizes() == approx(sizes, abs=3)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from betapoint.editing.diagnosis import Diagnosis, Mistake, diagnose
 from betapoint.editing.draft import Draft
+from betapoint.editing.places import names
 from betapoint.editing.sketch import Sketch, sketch
 from betapoint.editing.writing import Data
 from betapoint_workbench.backup import Backup
@@ -35,6 +36,12 @@ class Picked:
 
     def __bool__(self) -> bool:
         return bool(self.nodes or self.members)
+
+    def within(self, data: Data) -> "Picked":
+        def known(ids: frozenset[int], kind: str) -> frozenset[int]:
+            return ids and ids.intersection(it for it in names(data, kind) if isinstance(it, int))
+
+        return Picked(known(self.nodes, "node"), known(self.members, "member"))
 
 
 class Editor(QObject):
@@ -78,6 +85,10 @@ class Editor(QObject):
         return self.draft is not self._saved
 
     @property
+    def is_large(self) -> bool:
+        return self.draft is not None and self.draft.size > _SMALL
+
+    @property
     def sketch(self) -> Sketch:
         assert self.draft
         if not self._sketched or self._sketched[0] is not self.draft:
@@ -88,7 +99,7 @@ class Editor(QObject):
     def diagnosis(self) -> Diagnosis | None:
         """None while a large model is being checked. Asking for it is what has it checked."""
         if (draft := self.draft) and self._diagnosed[0] is not draft:
-            if draft.size <= _SMALL:
+            if not self.is_large:
                 self._diagnosed = draft, diagnose(draft.data)
             elif self._checking is None:
                 self._checking = draft
@@ -162,9 +173,7 @@ class Editor(QObject):
             self.changed.emit()
 
     def announce(self) -> None:
-        if self.picked:
-            drawn = self.sketch
-            self.picked = Picked(self.picked.nodes & set(drawn.nodes), self.picked.members & set(drawn.members))
+        self.picked = self.picked.within(self.data)
         self.backup.keep(self.origin, self.draft) if self.draft and self.modified else self.backup.drop()
         self.changed.emit()
 

@@ -132,6 +132,8 @@ def references(data: Data, kind: str) -> Iterator[tuple[Address, Any]]:
 
 
 def id_of(value: Any) -> Any:
+    if type(value) is int:
+        return value
     return str(value) if (number := whole_number(value)) is None else number
 
 
@@ -139,7 +141,7 @@ def names(data: Data, kind: str) -> list[Any]:
     """Or ids, in the order of the rows."""
     home = KINDS[kind][0]
     if kind in ("node", "member"):
-        return [id_of(get(row, (0,))) for row in list_at(data, home)]
+        return [id_of(row[0] if isinstance(row, list) and row else None) for row in list_at(data, home)]
     return list(table_at(data, home)) or (["all"] if kind == "combination" else [])
 
 

@@ -102,7 +102,9 @@ class Sheet:
         if self.single:
             return places.put(data, {(*self.home, key): records[0].get(key) for key in {**old[0], **records[0]}})
         keys = self._keys(data, rows, records)
-        stored = dict(enumerate(places.get(data, row) for row in rows))
+        stored = dict(
+            enumerate(places.table_at(data, self.home).values() if self.named else places.list_at(data, self.home))
+        )
         stored |= {row: self._stored(record) for row, record in records.items()}
         whole = dict(zip(keys, stored.values(), strict=True)) if self.named else list(stored.values())
         data, first = places.put(data, {self.home: whole}), self.fields[0].key

@@ -269,8 +269,9 @@ class Instance:
     def _knees(self, items: Items) -> Floats:
         knee = np.zeros(len(items.sides))
         which = np.flatnonzero(items.labelled)
-        capacity = self._evaluate_at_means(items.capacity, which, knee[which]).margin
-        for side, value in zip(which[~(capacity > 0)], capacity[~(capacity > 0)], strict=True):
+        capacity = items.capacity.margins(which, self.means, knee[which], self._setting)[0]
+        senseless = ~(np.isfinite(capacity) & (capacity > 0))
+        for side, value in zip(which[senseless], capacity[senseless], strict=True):
             label, entry = items.sides[side].label, items.items[items.owner[side]].entry
             what = "the Euler stress, from the group's inertia," if label == "buckling" else f"the limit ({label})"
             raise InputError(entry, f"{what} must be positive, but is {value:g}")

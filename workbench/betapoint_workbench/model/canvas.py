@@ -146,7 +146,6 @@ class Canvas(Viewport):
                 painter.setPen(colours.muted)
                 painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Type or paste some nodes.")
                 return
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             paint_truss(painter, QRectF(self.rect()), self.sketch, screen, axes, self.shown)
             if self.motion is not None:
                 sway = _SWAY * self.sketch.size * np.sin(2 * np.pi * self._clock.elapsed() / _PERIOD_MS)

@@ -33,7 +33,7 @@ class DensityPanel(Panel):
         try:
             self.density = None if name is None else density(data, name)
         except InputError as error:
-            note = f"{error}."
+            note = f"{error.entry.removeprefix('random.')}: {error.cause}."
         self.title.setText("Density" if name is None else f"Density of {shorten(name)}")
         self.chart.begin("" if self.density else note)
         self.quantiles.clear()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QPoint, QPointF, QStringListModel, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QApplication, QCompleter, QLineEdit, QWidget
 
 from betapoint.model.formula import FormulaError
@@ -92,6 +92,17 @@ class FormulaEdit(QLineEdit):
         self.insert(word)
         self.popup.hide()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._widen()
+
+    def _widen(self) -> None:
+        """Over the cells to its right, so that all of a long formula shows."""
+        room = parent.width() - self.x() if (parent := self.parentWidget()) else 0
+        if (wanted := min(self.fontMetrics().horizontalAdvance(self.text()[:300]) + 24, room)) > self.width():
+            self.resize(wanted, self.height())
+
     def _check(self, text: str) -> None:
+        self._widen()
         self.mistake = self._judge(text) if self._judge and text.strip() else None
         self.judged.emit(self.mistake.cause if self.mistake else "")

@@ -15,7 +15,7 @@ from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.structure_painter import paint_lines, paint_loads, paint_supports
 
 _MOST_LABELS = 400  # in view; with more, none could be read
-_MANY = 1500  # members, from which they are hairlines: Qt draws those ten times as fast
+_MANY = 1500  # members, from which they are plain hairlines: Qt draws those ten times as fast
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats,
     colours, shape = theme.current(), sketch.shape
     segments, many = screen[shape.ends], len(sketch.members) > _MANY
     width = 1.0 if many else float(np.clip(24 / np.sqrt(len(segments) + 1), 1.2, 2.5))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, not many)
     glow = QColor(colours.good)
     glow.setAlpha(110)
     lit = segments[np.isin(sketch.members, list(look.picked.members))]
@@ -39,10 +40,10 @@ def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats,
     for index in np.unique(series).tolist():
         dimmed = index < 0 or (many and len(lit))
         paint_lines(painter, segments[series == index], colours.faint if dimmed else colours.of_series(index), width)
-    if many:
-        paint_lines(painter, lit, colours.good, 1.0 if len(lit) > _MANY else 3.0)
     loads = shape.loads[sketch.cases.index(look.case)] if look.case in sketch.cases else shape.loads.sum(axis=0)
     paint_loads(painter, screen, loads, axes)
+    if many:
+        paint_lines(painter, lit, colours.good, 1.0 if len(lit) > _MANY else 3.0)
     _dots(painter, screen[np.isin(sketch.nodes, list(look.picked.nodes))], glow, 7 if many else 17)
     if not many:
         _dots(painter, screen, colours.text, 2 * width + 1)

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
@@ -24,6 +24,8 @@ from betapoint_workbench.model.tables import TablesPanel
 from betapoint_workbench.session import Notice
 from betapoint_workbench.widgets.layout import across, down, remember
 from betapoint_workbench.widgets.panel import Panel
+
+_PAUSE_MS = 200
 
 
 class ModelWorkspace(QWidget):
@@ -48,6 +50,8 @@ class ModelWorkspace(QWidget):
         row.addWidget(across([(middle, 720), (self.structure, 460)]) or QWidget(), 1)
         self.setFocusProxy(self.tables.grid)
 
+        self._later = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._later.timeout.connect(self._draw_structure)
         self.sections.chosen.connect(self.show_section)
         self.problems.chosen.connect(self.show_mistake)
         self.tables.moved.connect(self._pick_selected)
@@ -59,6 +63,7 @@ class ModelWorkspace(QWidget):
         remember(self)
 
     def detach(self) -> None:
+        self._later.stop()
         self._editor.changed.disconnect(self._follow)
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -127,9 +132,9 @@ class ModelWorkspace(QWidget):
     def _pick_selected(self) -> None:
         if (grid := self.tables.active) and grid.cells.sheet.noun in LINKED:
             rows = (grid.cells.rows[row] for row in {row for row, _ in grid.existing})
-            parts, drawn = list(parts_of(grid.cells.sheet, self._editor.data, rows)), self._editor.sketch
+            parts = list(parts_of(grid.cells.sheet, self._editor.data, rows))
             nodes, members = (frozenset().union(*(it[kind] for it in parts)) for kind in (0, 1))
-            self._editor.pick(Picked(nodes & set(drawn.nodes), members & set(drawn.members)))
+            self._editor.pick(Picked(nodes, members).within(self._editor.data))
         self._show_structure()
         self.moved.emit()
 
@@ -199,7 +204,11 @@ class ModelWorkspace(QWidget):
         self._show_structure()
 
     def _show_structure(self) -> None:
-        diagnosis = self._editor.diagnosis
+        """A large one waits for a pause in the work on the tables."""
         self.structure.setVisible("truss" in self._editor.data)
+        self._later.start() if self._editor.is_large and not self.canvas.hasFocus() else self._draw_structure()
+
+    def _draw_structure(self) -> None:
+        diagnosis = self._editor.diagnosis
         look = replace(self._look, picked=self._editor.picked, case=self.tables.case)
         self.canvas.display(self._editor.sketch, look, diagnosis.motion if diagnosis else None)
