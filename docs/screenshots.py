@@ -41,6 +41,10 @@ def main(scratch: Path) -> None:
         QTest.qWait(50)
     rest("analyse")
 
+    window.commands["to Model"].trigger()
+    window.model.show_place(("random", "Waves", "cov"))
+    rest("model")
+
     script = read_script(DOCS / "tutorial.toml")
     document.open(samples()["jacket"])
     document.steer(script.start)
