@@ -4,12 +4,13 @@ import csv
 import io
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 
 from betapoint.editing.cells import Kind
 from betapoint.editing.sheet import Sheet
 from betapoint.editing.writing import Data
 from betapoint.model.errors import InputError
-from betapoint.model.numbers import decimal_mark
+from betapoint.model.numbers import decimal_mark, number_in
 
 Place = tuple[int, int]  # row and column
 
@@ -19,10 +20,11 @@ _GUARD = re.compile(r"(^|;)'(?=[ \"]*[=+\-@])")  # the apostrophe that keeps a s
 
 def pasted(sheet: Sheet, data: Data, text: str, selection: Sequence[Place]) -> Data:
     """From the first selected cell on; one value goes into all of them. Our own headings place the columns."""
-    block, (top, left) = _block(text), min(selection)
+    top, left = min(selection)
+    block = _block(text, from_id=sheet.fields[left].kind == Kind.ID)
     if sheet.single:  # it is shown on its side
         block = [[cell for row in block for cell in row]]
-    if not any(block):
+    if not any(map(_has_text, block)):
         raise InputError("the clipboard", "holds nothing to paste")
     width = max(column for row in block for column, cell in enumerate(row, 1) if cell.strip())
     if len(block) == width == 1:
@@ -34,32 +36,48 @@ def pasted(sheet: Sheet, data: Data, text: str, selection: Sequence[Place]) -> D
         for name in (field.key, field.title)
         if name
     }
-    headed = [titles.get(_UNIT.sub("", cell).strip().casefold(), -1) for cell in block[0][:width]]
-    if len(block) > 1 and -1 not in headed and len(set(headed)) == width > 1:
-        columns, block = headed, block[1:]
-    elif len(block) > 1 and _is_heading(sheet, block[0], left):
-        block = block[1:]
+    first, *rest = dropwhile(lambda row: not _has_text(row), block)
+    headed = [titles.get(_UNIT.sub("", cell).strip().casefold(), -1) for cell in first[:width]]
+    if rest and -1 not in headed and len(set(headed)) == width > 1:
+        columns, block = headed, rest
+    elif rest and _is_heading(sheet, first, left):
+        block = rest
+    if 0 in columns:  # rows that say what they are of need no gaps to keep their places
+        block = [row for row in block if width == 1 or _has_text(row)]
     if max(columns) >= len(sheet.fields):
         room = ", ".join(field.title for field in sheet.fields[left:])
         raise InputError("the clipboard", f"has {width} columns, and from here on there are only: {room}")
     cells = {
-        (top + row, column): cell for row, it in enumerate(block) for column, cell in zip(columns, it, strict=False)
+        (top + row, column): cell
+        for row, it in enumerate(block)
+        for column, cell in zip(columns, it if _has_text(it) else [""] * width, strict=False)
     }
-    numeric = (cell for (_, column), cell in cells.items() if sheet.fields[column].kind == Kind.QUANTITY)
-    return sheet.edited(data, cells, decimal_mark(numeric))
+    numeric = {place: cell for place, cell in cells.items() if sheet.fields[place[1]].kind == Kind.QUANTITY}
+    if not (decimal := decimal_mark(numeric.values())):
+        for (row, column), cell in numeric.items():
+            number_in(cell, f"row {row + 1}, {sheet.fields[column].title}")  # one message serves for the whole block
+    return sheet.edited(data, cells, decimal)
 
 
-def _block(text: str) -> list[list[str]]:
-    """Spreadsheets part cells by tabs; a comma may belong to a formula."""
-    delimiter = ";" if "\t" not in text and "\n" in text.strip() and ";" in text else "\t"
+def _block(text: str, *, from_id: bool) -> list[list[str]]:
+    """Spreadsheets part cells by tabs. A comma or a space may belong to a formula, but not to an id."""
+    if from_id and "\t" not in text and ";" not in text:
+        lines = [line.strip().rstrip(",") for line in text.splitlines() if line.strip()]
+        spaced = any(re.search(r"[^,\s]\s+[^,\s]", line) for line in lines)
+        parted = [re.split(r"\s+" if spaced else r"\s*,\s*", line) for line in lines]
+        if len(set(map(len, parted))) == 1 and len(parted[0]) > 2:
+            return parted
+    delimiter = ";" if "\t" not in text and (from_id or "\n" in text.strip()) and ";" in text else "\t"
     try:
         rows = list(csv.reader(io.StringIO(text.replace("\0", ""), newline=""), delimiter=delimiter))
     except csv.Error as error:
         raise InputError("the clipboard", f"holds no table: {error}") from None
-    filled = [number for number, row in enumerate(rows) if any(cell.strip() for cell in row)]
-    if filled and max(map(len, rows)) == 1:  # a gap in one column is an empty cell, and those below must not move up
-        return [[_GUARD.sub(r"\1", "".join(row))] for row in rows[: filled[-1] + 1]]
-    return [[_GUARD.sub(r"\1", cell) for cell in rows[number]] for number in filled]
+    filled = [number for number, row in enumerate(rows) if _has_text(row)]
+    return [[_GUARD.sub(r"\1", cell) for cell in row] or [""] for row in rows[: filled[-1] + 1]] if filled else []
+
+
+def _has_text(row: Sequence[str]) -> bool:
+    return any(cell.strip() for cell in row)
 
 
 def _is_heading(sheet: Sheet, row: Sequence[str], left: int) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from enum import Enum, auto
 from typing import Any
 
@@ -56,8 +57,12 @@ class Field:
             return parse_toml(f"it = {text}").value["it"]
         match self.kind:
             case Kind.QUANTITY:
-                number = number_in(text, self.title, decimal)
-                return text.removeprefix("=").replace("−", "-") if number is None else plain(number)
+                number = None
+                with suppress(InputError):  # were it refused, typing on along the row would leave the old value there
+                    number = number_in(text.removesuffix("%"), self.title, decimal)
+                if number is None:
+                    return text.removeprefix("=").replace("−", "-")
+                return plain(float(Decimal(repr(number)) / 100) if text.endswith("%") else number)
             case Kind.ID:
                 if (whole := whole_number(number_in(text, self.title, decimal))) is None or whole < 0:
                     raise InputError(self.title, f"expected a whole number, found '{shorten(text)}'")
@@ -72,8 +77,16 @@ class Field:
             case Kind.NAMES:
                 return [name.strip() for name in re.split("[,;]", text) if name.strip()]
             case Kind.SIZES if re.match(r"[-+.]?\d", text):
-                return [plain(typed_number(part, self.title)) for part in re.split(r";\s*|,?\s+", text) if part]
+                return [plain(typed_number(part, self.title)) for part in self._sizes(text) if part.strip()]
         return text
+
+    def _sizes(self, text: str) -> list[str]:
+        """A comma with no space after it may be a decimal one, unless nothing else could part the sizes."""
+        if ";" in text:
+            return text.split(";")
+        if re.fullmatch(r"[0-9]+,[0-9]+", text):
+            raise InputError(self.title, f"'{text}' could be one size or two; part sizes by semicolons")
+        return re.split(r",?\s+" if re.search(r"\s", text) else ",", text)
 
 
 def plain(number: float) -> float:

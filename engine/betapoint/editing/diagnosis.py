@@ -20,6 +20,7 @@ from betapoint.problem import analysis
 from betapoint.problem.problem import Problem
 
 MOST = 200
+_OF_A_GROUP = {"area", "modulus", "density", "inertia"}
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ def diagnose(data: Data) -> Diagnosis:
     found: dict[Address, str] = {}
     for mistake in islice(_evident(data), 2 * MOST):
         found.setdefault(mistake.address, mistake.cause)
-    if not found:
+    if not (evident := bool(found)):
         try:
             analysis.check(problem := Problem(project_of(Entry(data))))
         except InputError as error:
@@ -62,7 +63,10 @@ def diagnose(data: Data) -> Diagnosis:
             return Diagnosis(obstacle=next(_tried(data, lambda: check_optimisable(problem)), None))
     drawn = sketch(data)
     whole = len(drawn.members) == len(places.list_at(data, places.MEMBERS))  # or what is not drawn may be what holds it
-    return Diagnosis(tuple(Mistake(*it) for it in islice(found.items(), MOST)), None, drawn.motion() if whole else None)
+    motion = drawn.motion() if whole else None
+    if evident and motion is not None:  # the reader has not got as far as to say so
+        found.setdefault(("truss",), "it is a mechanism; add supports or members")
+    return Diagnosis(tuple(Mistake(*it) for it in islice(found.items(), MOST)), None, motion)
 
 
 def _evident(data: Data) -> Iterator[Mistake]:
@@ -86,6 +90,10 @@ def _evident(data: Data) -> Iterator[Mistake]:
                 yield Mistake(address, f"there is no {kind} {name}")
             elif name not in counts:
                 yield Mistake(address, unknown("", kind, str(name), names).cause)
+    for address, group in places.matches(data, "truss groups *"):
+        for key in ("area", "modulus"):
+            if isinstance(group, dict) and group.keys() <= _OF_A_GROUP - {key}:  # or a misspelt key is the cause
+                yield Mistake((*address, key), "is missing")
     catalogues = dict.fromkeys(places.names(data, "catalogue"), ())
     readers: dict[str, Callable[[Entry], object]] = {
         "design *": lambda entry: read_design_variable(entry, catalogues),

@@ -16,7 +16,7 @@ from betapoint.editing.writing import Address, Data, number_text
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
 from betapoint.model.reading import project_of
-from betapoint.problem.analysis import statics
+from betapoint.problem.analysis import Statics, statics
 from betapoint.problem.problem import Problem
 
 TARGET = Setting("beta", "Target β", 3.8, "The index that every limit state must reach.", 8)
@@ -33,14 +33,19 @@ _WEIGHT_COV = 0.05
 _ROOM = 20  # the bounds lie this many times below and above the area that the mean loads need
 
 
-def set_up(data: Data, given: Mapping[str, float]) -> Data:
-    """What varies already, and a group that has a stress limit, are left as they are."""
-    settings, structure = settled(SETTINGS, given), {key: it for key, it in data.items() if key != "objective"}
+def loaded(data: Data) -> Statics:
+    """The structure as it stands. Raises bad input if it cannot be set up."""
     if "truss" not in data:
         raise InputError("truss", "is missing; there is no structure to set up")
-    result, drawn = statics(Problem(project_of(Entry(structure)))), sketch(data)
+    result = statics(Problem(project_of(Entry({key: it for key, it in data.items() if key != "objective"}))))
     if not np.abs(result.stresses).max() > 0:
         raise InputError("truss.load_cases", "no load strains the structure; add some first")
+    return result
+
+
+def set_up(data: Data, given: Mapping[str, float]) -> Data:
+    """What varies already, and a group that has a stress limit, are left as they are."""
+    settings, result, drawn = settled(SETTINGS, given), loaded(data), sketch(data)
     ends, areas = drawn.shape.points[drawn.shape.ends], drawn.shape.area
     modulus = np.array([Values(data)(get(data, (*GROUPS, name, "modulus"))) for name in drawn.groups])[drawn.group]
     needed = np.abs(result.stresses * areas).max(axis=0) / settings["strength"]

@@ -130,7 +130,10 @@ class Sheet:
             return []
         field = self.fields[0]
         before = [row[-1] for row in rows] if self.named else places.names(data, self.noun)
-        keys = dict(enumerate(before)) | {row: record.get(field.key) for row, record in records.items()}
+        given = {row: record.get(field.key) for row, record in records.items()}
+        keys = dict(enumerate(before)) | {
+            row: key if self.named or key is None else places.id_of(key) for row, key in given.items()
+        }
         taken = {*keys.values(), *(places.variables(data) if self.noun.endswith("variable") else ())}
         stem, number = self.noun.split()[0][: 1 if self.noun.endswith("variable") else None], 1
         number = number if self.named else places.next_id(taken)

@@ -58,6 +58,8 @@ def test_a_name_that_cannot_be_had_is_refused(name, cause):
         "Node\tEast\tNorth\r\n4\t1,250.5\t2\r\n\r\n5\t1,234\t3\r\n",
         "ID;Y [m];X [m]\n4;2;1250,5\n5;3;1.234\n",
         "4\t1 250,5\t2\t\n5\t1234\t3\t",
+        "4, 1250.5, 2.,\n5,1234,3\n",
+        " 4  1250,5  2\n 5  1234    3",
     ],
 )
 def test_a_pasted_block_is_read_as_its_spreadsheet_meant_it(text):
@@ -76,6 +78,36 @@ def test_a_gap_in_a_pasted_column_does_not_move_the_cells_below():
     nodes = pasted(sheet("Nodes"), BARS, "5\n\n7\n", [(0, 1)])["truss"]["nodes"]
 
     assert [row[1] for row in nodes] == [5, "", 7]
+
+
+def test_a_blank_row_in_a_block_without_ids_does_not_move_the_rows_below():
+    nodes = pasted(sheet("Nodes"), BARS, "5\t6\n\t\n7\t8\n", [(0, 1)])["truss"]["nodes"]
+
+    assert nodes == [[1, 5, 6], [2, "", ""], [3, 7, 8]]
+
+
+def test_a_percentage_is_a_number_and_an_unclear_one_stays_as_a_mistake():
+    data = sheet("Constants").edited(BARS, {(0, 1): "7 %", (1, 1): "1,500"})
+
+    assert data["constants"] == {"A": 0.07, "P": "1,500"}
+    assert [it.address for it in diagnose(data).mistakes if "two ways" in it.cause] == [("constants", "P")]
+
+
+@pytest.mark.parametrize("text", ["100,200,1300", "100, 200, 1300", "100; 200,0; 1 300", "100 200 1300"])
+def test_sizes_are_not_run_together(text):
+    assert sheet("Catalogues").edited(BARS, {(0, 0): "c", (0, 1): text})["catalogues"] == {"c": [100, 200, 1300]}
+
+
+def test_a_row_whose_id_is_no_number_can_be_edited():
+    data = put(BARS, {("truss", "nodes", 0, 0): []})
+
+    assert sheet("Nodes").edited(data, {(0, 1): "4"})["truss"]["nodes"][0] == [[], 4, 0]
+
+
+def test_all_that_a_bare_geometry_lacks_is_listed_at_once():
+    data = put(BARS, {("truss", "groups", "bars"): {}, ("truss", "supports"): []})
+
+    assert [it.address[-1] for it in diagnose(data).mistakes] == ["area", "modulus", "truss"]
 
 
 def test_a_copied_formula_that_begins_with_a_sign_comes_back_whole():
