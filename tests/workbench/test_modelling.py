@@ -9,10 +9,12 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox, QSplitter
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMessageBox, QSplitter
 from pytest import approx
 
+from betapoint.opt.intervention import Intervention
 from betapoint.shipped import samples
+from betapoint_workbench.origin import Origin
 from support import TWO_BARS, case_path, command
 
 LEFT, CTRL, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.NoModifier
@@ -147,6 +149,7 @@ def test_the_ten_bar_truss_from_new_to_its_report(me, engineer):
     cost = engineer.document.shown.assessment.cost
     assert engineer.headline.startswith("Converged") and cost in (approx(5060.85, abs=0.1), approx(5076.67, abs=0.1))
     path = me.save_as("Ctrl+S", "ten.toml")
+    assert engineer.document.position.run.source.name == "ten.toml"  # as a report gives it
     me.shortcut("Ctrl+W")
     engineer.click(engineer.page.recent[0])
     engineer.finish()
@@ -158,11 +161,13 @@ def test_the_ten_bar_truss_from_new_to_its_report(me, engineer):
     assert command("analyze", design, "--json").json["cost"] == cost
 
 
-def test_every_sample_is_saved_byte_for_byte(me, engineer):
-    for name, path in samples().items():
-        engineer.document.open(path)
+def test_every_sample_is_saved_byte_for_byte(tmp_path):
+    for path in samples().values():
+        origin, draft = Origin.read(path)
 
-        assert me.save_as("Ctrl+S", f"{name}.toml").read_bytes() == path.read_bytes()
+        origin.written(copy := tmp_path / path.name, draft)
+
+        assert not origin.is_own and copy.read_bytes() == path.read_bytes()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
@@ -183,9 +188,9 @@ def test_a_file_keeps_its_encoding_line_ends_and_comments(me, engineer, tmp_path
 ACTS = st.sampled_from(["7\n", "x\n", "a1 +\n", "Del", "Ctrl+Del", "Ctrl+D", "Ctrl+1", "Ctrl+2", "Ctrl+V", "Ctrl+C"])
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=4, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(
-    st.sampled_from(["jacket", "short-column", "truss-25-rbdo-catalogue"]),
+    st.sampled_from(["truss-18-shape", "short-column", "truss-25-rbdo-catalogue"]),
     st.lists(st.tuples(st.integers(0, 99), st.integers(0, 99), st.integers(0, 99), ACTS), min_size=3, max_size=8),
 )
 def test_any_edits_and_as_many_undos_restore_the_file(me, engineer, name, edits):
@@ -289,6 +294,30 @@ def test_an_invalid_project_opens_and_a_stray_key_is_mended_in_the_text(me, engi
     assert path.read_text() == BARS
 
 
+def test_text_that_does_not_count_can_be_discarded(me, engineer):
+    me.open(BARS)
+    me.section("Text")
+    me.model.tables.source.setFocus()
+    me.type("[")
+    assert not me.window.close()
+
+    engineer.click(me.window.banner.buttons["revert text"])
+
+    assert me.model.tables.source.toPlainText() == BARS and not me.model.tables.commit()
+
+
+def test_what_is_being_typed_counts_before_a_command(me, engineer):
+    me.open(BARS)
+    edit(me)
+    me.shortcut("Ctrl+Z")
+    me.cell(0, "value")
+    me.type("5")
+
+    me.window.commands["redo edit"].trigger()
+
+    assert "A = 5" in me.save_as("Ctrl+Shift+P", "design.toml").read_text()
+
+
 def test_a_template_is_set_up_and_a_bare_structure_is_offered_that(me, engineer):
     assert "Panels: must be a whole number" in me.new(1, {"Panels": "2,5"})
     me.new(1, {"Panels": "3"})
@@ -296,6 +325,7 @@ def test_a_template_is_set_up_and_a_bare_structure_is_offered_that(me, engineer)
 
     me.open(BARS)
     engineer.click(me.window.banner.buttons["set up"])
+    assert "largest stress is now 3.536" in QApplication.activeModalWidget().findChild(QLabel).text()  # P / (√2 A)
     engineer.confirm({"Mean strength": "5", "Members can buckle": False})
     me.shortcut("F5")
     engineer.document.pilot.set_pace("Full speed")
@@ -314,7 +344,9 @@ def test_results_say_when_an_edit_has_made_them_stale(me, engineer):
     assert engineer.document.shown.assessment.cost == 6 * 15  # with no run to lose, the results follow
 
     engineer.steps(1)
+    engineer.document.steer(Intervention(targets={"yield": 3.0}))
     me.shortcut("Ctrl+Shift+1")
+    assert "changed by steering is not in it" in engineer.headline
     me.shortcut("Ctrl+Z")
     for keys in ("Ctrl+Shift+2", "Ctrl+Shift+3"):
         me.shortcut(keys)

@@ -25,6 +25,7 @@ from betapoint.runs.storage import is_database, read_run
 from betapoint.runs.tree import Node, Run, Source, bind
 from betapoint_workbench import backup
 from betapoint_workbench.editor import Editor
+from betapoint_workbench.following import check_onward
 from betapoint_workbench.keeper import Keeper
 from betapoint_workbench.origin import Origin
 from betapoint_workbench.pilot import Drive, Pilot
@@ -158,6 +159,12 @@ class Document(QObject):
         """A project that has no file yet."""
         self._begin(Origin(f"{stem}.toml"), Draft.of(data), saved=False)
 
+    def save(self, path: Path) -> None:
+        """Results that are of this very model take its file's name, for the report. Raises bad input."""
+        self.editor.save(path)
+        if self.opened and not self.stale and (run := self.position.run).source.name != path.name:
+            self.position = replace(self.position, run=replace(run, source=replace(run.source, name=path.name)))
+
     def reload(self) -> None:
         try:
             self.editor.reload()
@@ -200,12 +207,7 @@ class Document(QObject):
             script.check(opened.problem, run.source.controls(opened.problem))
             self._replace(opened, run, bound=self._bound)
         else:
-            number = shown.state.number
-            script.check(self.opened.problem, shown.state.controls, number)
-            if past := [each for each in script.at if each < number]:
-                raise InputError(f"at iteration {min(past)}", f"lies before iteration {number}; go back there first")
-            if script.at and not can_go_on(shown.state, script.at.get(number, Intervention())):
-                raise InputError(f"at iteration {min(script.at)}", f"the run has ended at iteration {number}")
+            check_onward(script, self.opened.problem, shown.state)
             self._move(replace(self.position.headed(shown).with_changes(()), script=script.at))
         self.set_breakpoints(script.breakpoints)
 
@@ -335,7 +337,11 @@ class Document(QObject):
             reason = self.notice if draft and saved else None  # of a new model, the list of problems says enough
             self._replace(None, _NOWHERE.run)
             self.notice = reason
-        if origin.encoding.caveat and not self.notice:
+        if copy:
+            self.notice = Notice(
+                "These edits were recovered, and are not saved yet.", good=True, command="save project"
+            )
+        elif origin.encoding.caveat and not self.notice:
             self.notice = Notice(f"{origin.name} {origin.encoding.caveat}.", good=True)
         self.file_changed.emit()
         self.editor.announce()

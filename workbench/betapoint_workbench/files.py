@@ -60,7 +60,7 @@ def save_project_as(document: Document, parent: QWidget) -> bool:
 
 def _write_project(document: Document, path: Path) -> bool:
     try:
-        document.editor.save(path)
+        document.save(path)
     except InputError as error:
         document.report(Notice(f"{error.in_file(path)}. Nothing is lost.", command="save project as"))
         return False
@@ -72,13 +72,14 @@ def _write_project(document: Document, path: Path) -> bool:
 def export_design(document: Document, parent: QWidget) -> None:
     from betapoint.exchange.design import design_file
 
+    if not (document.has_work or document.adopt()):
+        return
     source, shown = document.position.run.source, document.shown  # a run may go on behind the dialog
-    assert shown
     kinds = _PROJECT | (_DECK if source.project.truss else {})
     if not (path := ask_target(parent, "Export the design", f"{_stem(document)}-design", kinds)):
         return
     try:
-        text, notes = design_file(path.suffix, source, shown.state)
+        text, notes = design_file(path.suffix, source, shown.state if shown else None)
         write_atomically(path, text.encode())
     except InputError as error:
         document.report(Notice(error.in_file(path)))

@@ -220,11 +220,12 @@ class MainWindow(QMainWindow):
         if isinstance(typing, QLineEdit) and typing.hasFocus():
             self._front_page.setFocus()
         if self.model and (refusal := self.model.tables.commit()):
-            self.document.report(Notice(refusal))
+            self.document.report(Notice(refusal, command="revert text"))
         return self.document.notice is None or self.document.notice is notice
 
     def _perform(self, command: Command) -> None:
-        if self._commit() or command.name in ("undo edit", "dismiss"):
+        ready = self._commit() or command.name in ("undo edit", "revert text", "dismiss")
+        if ready and command.enabled():  # what was being typed may have left nothing to redo
             if command.name in _BELONGS:
                 self.bring_up(_BELONGS[command.name])
             command.act()
@@ -309,6 +310,7 @@ class MainWindow(QMainWindow):
 
     def _set_dark(self, dark: bool) -> None:
         theme.apply(dark)
+        self.menuBar().setPalette(QApplication.palette())  # or it keeps the colours that it began with
         theme.underline(self.workspaces)
         self.commands.paint_icons()
         section = self.model.section if self.model else ""

@@ -106,7 +106,7 @@ def file_menu(document: Document, inspector: Inspector, window: QWidget) -> Menu
             "Export &design…",
             "Ctrl+Shift+P",
             ask(files.export_design),
-            lambda: document.shown and not document.shown.is_forecast,
+            lambda: has_model() and not (document.shown and document.shown.is_forecast),
             "As a project of its own, or as a deck for Abaqus or CalculiX",
         ),
         Command(

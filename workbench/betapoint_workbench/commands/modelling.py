@@ -38,6 +38,10 @@ def edit_menu(document: Document, model: Model) -> Menu:
     def rowed() -> bool:
         return (grid := model().tables.active) is not None and not grid.cells.sheet.single
 
+    def revert() -> None:
+        model().tables.source.revert()
+        document.report(None)
+
     def varying(name: str, text: str, keys: str, level: Level, icon: str) -> Command:
         tip = "Of each selected number"
         return Command(name, text, keys, lambda: model().vary(level), lambda: model().can_vary(level), tip, icon)
@@ -63,6 +67,7 @@ def edit_menu(document: Document, model: Model) -> Menu:
             "redo",
             detail=lambda: editor.undone[-1].label,
         ),
+        Command("revert text", "Discard &typing", "", revert, lambda: model().tables.source.refusal),
         None,
         Command("copy", "&Copy", "Ctrl+C", on_grid(Grid.copy), gridded),
         Command("paste", "&Paste", "Ctrl+V", on_grid(Grid.paste), gridded, "From a spreadsheet too; rows are added"),
@@ -159,7 +164,7 @@ def structure_menu(document: Document, window: QWidget, model: Model) -> Menu:
             "set up",
             "Set &up an RBDO…",
             "Ctrl+U",
-            partial(ask_set_up, editor, window),
+            partial(ask_set_up, document, window),
             has_truss,
             "An area for each group, scatter, stress limits and a target",
             "auto-fix",

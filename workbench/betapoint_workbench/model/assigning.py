@@ -25,7 +25,11 @@ def ask_group(editor: Editor, parent: QWidget) -> None:
     form = Form(
         parent, "Group", f"For {counted(len(members), 'member')}. A new group begins as a copy of their old one."
     )
-    name = form.choice("&Name", groups, groups[0] if groups else "", "An old one, or a new one.", or_typed=True)
+    row = places.names(editor.data, "member").index(min(members))
+    now = str(places.get(editor.data, (*places.MEMBERS, row, 3)) or "")
+    name = form.choice(
+        "&Name", groups if now in groups else [now, *groups], now, "An old one, or a new one.", or_typed=True
+    )
     each = form.tick("&One for each member", False, "Named by the member's id, as in bar1, bar2.")
 
     def apply() -> None:

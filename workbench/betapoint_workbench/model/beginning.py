@@ -6,13 +6,17 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
+from betapoint.editing.diagnosis import Mistake
 from betapoint.editing.settings import Setting
-from betapoint.editing.setup import SETTINGS, set_up
+from betapoint.editing.setup import SETTINGS, loaded, set_up
+from betapoint.editing.sheets import Locator
 from betapoint.editing.sketch import sketch
 from betapoint.editing.templates import TEMPLATES, Template
 from betapoint.editing.writing import Data
 from betapoint.model.errors import InputError
-from betapoint_workbench.editor import Editor
+from betapoint.wording import number
+from betapoint_workbench.document import Document
+from betapoint_workbench.session import Notice
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.form import Form
 from betapoint_workbench.widgets.structure_painter import paint_sketch
@@ -47,8 +51,22 @@ def _ask_dimensions(parent: QWidget, name: str, accept: Accept) -> None:
         accept(template.project({}), "truss")
 
 
-def ask_set_up(editor: Editor, parent: QWidget) -> None:
-    intro = "Gives each group an area to optimise and a stress limit, and the loads and the strength their scatter."
+def ask_set_up(document: Document, parent: QWidget) -> None:
+    """The present stress and displacement show what units the limits must be in."""
+    editor = document.editor
+    try:
+        result = loaded(editor.data)
+    except InputError as error:
+        mistake = Mistake.of(editor.data, error)
+        document.report(
+            Notice(f"It cannot be set up yet. {Locator(editor.data).words(mistake.address)}: {mistake.cause}.")
+        )
+        return
+    stress, move = (number(float(abs(it).max()), 4) for it in (result.stresses, result.displacements))
+    intro = (
+        "Gives each group an area to optimise and a stress limit, and the loads and the strength their scatter."
+        f" In the model's units, the largest stress is now {stress} and the largest displacement {move}."
+    )
     _ask(
         Form(parent, "Set up an RBDO", intro),
         SETTINGS,

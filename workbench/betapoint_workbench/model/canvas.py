@@ -10,7 +10,7 @@ from betapoint.arrays import Floats
 from betapoint.editing.sketch import Sketch
 from betapoint.wording import number
 from betapoint_workbench.editor import Picked
-from betapoint_workbench.model.sketch_painter import Look, paint_motion, paint_truss
+from betapoint_workbench.model.sketch_painter import Look, first_view, paint_motion, paint_truss
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.structure_painter import paint_axes
 from betapoint_workbench.widgets.viewport import Hit, Viewport, hit_at, shifted
@@ -29,7 +29,7 @@ class Canvas(Viewport):
     """Whatever the tool, the right button turns the view and the middle one moves it."""
 
     picked = Signal(object)  # Picked
-    drawn = Signal(int, int)  # the ids of two nodes
+    drawn = Signal(object, object)  # the ids of two nodes, which may be too large for Qt's int
     menu_requested = Signal(QPoint)
 
     def __init__(self, sketch: Sketch) -> None:
@@ -42,6 +42,7 @@ class Canvas(Viewport):
         self._clock, self._frames = QElapsedTimer(), QTimer(self)
         self._clock.start()
         self._frames.timeout.connect(self.update)
+        self.look(first_view(sketch.shape.points))
         self.setMouseTracking(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)  # the right button may be about to drag
 

@@ -22,7 +22,7 @@ from betapoint_workbench.model.sheet_model import Index, SheetModel
 from betapoint_workbench.widgets import export, theme
 
 _Trigger, _Select = QTableView.EditTrigger, QItemSelectionModel.SelectionFlag
-_MEASURED_ROWS, _NARROWEST, _WIDEST = 60, 44, 420
+_MEASURED_ROWS, _NARROWEST, _WIDEST = 60, 36, 420
 _ROOMY = {"g": 300, "formula": 260, "relation": 300, "sizes": 300, "load cases": 240}
 
 
@@ -274,6 +274,6 @@ class Grid(QTableView):
         }
         for column, field in enumerate(() if model.sheet.single else model.sheet.fields):
             texts = {field.title, *(model.text(row, column)[:100] for row in rows)}
-            least = _NARROWEST if len(model.sheet.fields) > 6 and column else _ROOMY.get(field.title, 90)
+            least = _NARROWEST if len(model.sheet.fields) > 6 else _ROOMY.get(field.title, 90)
             width = min(max(least, *(metrics.horizontalAdvance(text) + 14 for text in texts)), _WIDEST)
             self.setColumnWidth(column, width if afresh else max(width, self.columnWidth(column)))

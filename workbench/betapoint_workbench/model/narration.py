@@ -35,7 +35,14 @@ def headline(document: Document) -> Headline:
             f"It can be analysed, but not optimised. {Locator(data).words(obstacle.address)}: {obstacle.cause}."
         )
     stale = " The results so far are of the model before your edits." if document.stale and document.has_work else ""
-    return Headline(f"The model is valid. Press Analyse or Optimise.{stale}")
+    steered = " What you have changed by steering is not in it; Export design keeps that." * _is_steered(document)
+    return Headline(f"The model is valid.{steered} Press Analyse or Optimise.{stale}")
+
+
+def _is_steered(document: Document) -> bool:
+    if not (document.opened and document.has_work):
+        return False
+    return document.controls.edits != document.position.run.source.controls(document.opened.problem).edits
 
 
 def status_line(document: Document) -> str:

@@ -50,6 +50,11 @@ class SourceEdit(QPlainTextEdit):
             self.document().setModified(False)
             self._editor.replace("Edit the text", draft)
 
+    def revert(self) -> None:
+        """To the text that last counted."""
+        self._shown = None
+        self.refresh()
+
     def go_to(self, address: Address) -> None:
         """Near enough: to each of its keys in turn."""
         self.moveCursor(QTextCursor.MoveOperation.Start)

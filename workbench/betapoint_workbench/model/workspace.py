@@ -55,6 +55,7 @@ class ModelWorkspace(QWidget):
         self.sections.chosen.connect(self.show_section)
         self.problems.chosen.connect(self.show_mistake)
         self.tables.moved.connect(self._pick_selected)
+        self.tables.source.hinted.connect(self.moved)
         self.canvas.picked.connect(self.pick)
         self.canvas.drawn.connect(self._draw)
         self.canvas.menu_requested.connect(part_menu.popup)
@@ -69,7 +70,8 @@ class ModelWorkspace(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         """What was selected among the results is picked here."""
         chosen, opened = self._document.selection, self._document.opened
-        if opened and (truss := opened.project.truss) and (chosen.node, chosen.member) != (None, None):
+        truss = opened.project.truss if opened and not self._document.stale else None  # ids may have changed
+        if truss and (chosen.node, chosen.member) != (None, None):
             kinds = ((truss.nodes, chosen.node), (truss.members, chosen.member))
             self._editor.pick(Picked(*(frozenset(() if at is None else [list(ids)[at]]) for ids, at in kinds)))
         self._refresh()
@@ -78,7 +80,7 @@ class ModelWorkspace(QWidget):
 
     def show_section(self, title: str) -> None:
         if refusal := self.tables.commit():
-            self._document.report(Notice(refusal))
+            self._document.report(Notice(refusal, command="revert text"))
         else:
             self.section = title
         self._refresh()
@@ -200,7 +202,7 @@ class ModelWorkspace(QWidget):
             tables, data, Counter(TEXT if it.is_stray else locator.section(it.address) for it in mistakes), self.section
         )
         self.tables.display(next((it for it in tables if it.title == self.section), None), mistakes)
-        self.problems.setVisible(bool(mistakes or self._diagnosis.obstacle))
+        self.problems.setVisible(bool(mistakes or (self._diagnosis.obstacle and data.get("design"))))
         self._show_structure()
 
     def _show_structure(self) -> None:
