@@ -18,7 +18,7 @@ def values_at(result, path):
     found = [result]
     for key in path.split("."):
         if key == "*":
-            found = [child for node in found for child in node.values()]
+            found = [child for node in found for child in (node if isinstance(node, list) else node.values())]
         else:
             found = [node[int(key) if isinstance(node, list) else key] for node in found]
     assert found
@@ -37,7 +37,7 @@ def test_the_command_gives_the_reference_values(name, check):
     result = outcome.json if check.get("expect") else None
     for wanted in check.get("expect", []):
         for value in values_at(result, wanted["path"]):
-            if isinstance(wanted.get("value"), str | bool):
+            if isinstance(wanted.get("value"), str | bool | list):
                 assert value == wanted["value"], wanted
             elif "value" in wanted:
                 slack = wanted.get("tol", 0) + wanted.get("rtol", 0) * abs(wanted["value"])

@@ -409,9 +409,10 @@ class Document(QObject):
         return problem.project, position.head.state, next_controls(problem, position.head.state, position.draft)
 
     def _on_done(self, done: Done) -> None:
+        assert self.opened
         state, before, drive = done.result, self.position.head, self.pilot.drive
         if drive == Drive.LOOK:
-            self.look = Snapshot(self.steered, state, state.assessment)
+            self.look = Snapshot(self.opened.problem.edited(state.controls.edits), state, state.assessment)
         else:
             self.position = self.position.grown(state, done.seconds)
             self.keeper.keep(self.position.run)

@@ -16,7 +16,6 @@ from betapoint.problem.edits import Edits
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter, Watcher
 from betapoint.problem.problem import Problem
-from betapoint.rel.limit_states import DesignPoints
 from betapoint_workbench.worker import Tell
 
 
@@ -43,8 +42,9 @@ def analysed(subject: Subject, options: Options, problem: Problem, watch: Watche
     return analyse(subject.instance(problem, watch), options, lambda *news: tell(news))
 
 
-def differentiated(subject: Subject, points: DesignPoints, problem: Problem, watch: Watcher, _: Tell) -> Sensitivities:
-    return sensitivities(subject.instance(problem, watch), points)
+def differentiated(subject: Subject, searched: Analysis, problem: Problem, watch: Watcher, _: Tell) -> Sensitivities:
+    assert searched.points is not None
+    return sensitivities(subject.instance(problem, watch).knowing(searched.mechanisms), searched.points)
 
 
 def verified(
@@ -63,7 +63,8 @@ def pictured(
     _: Tell,
 ) -> Picture:
     """The slice goes through the design point, by default along the two variables that matter most there."""
-    instance, points, finding = subject.instance(problem, watch), searched.points, searched.findings[item]
+    instance = subject.instance(problem, watch).knowing(searched.mechanisms)
+    points, finding = searched.points, searched.findings[item]
     assert points is not None and finding.form
     states, size = instance.problem.limit_states, points.u.shape[1]
     beta, side, through = (

@@ -147,7 +147,7 @@ class Inspector(QObject):
                 task: Task = partial(inquiries.pictured, self._subject, searched, key[0], key[1])
                 self._ask("Drawing", task, lambda picture: self._pictures.update({key: picture}))
             elif self.sensitivities is None and searched.points is not None and searched.findings:
-                task = partial(inquiries.differentiated, self._subject, searched.points)
+                task = partial(inquiries.differentiated, self._subject, searched)
                 self._ask("Differentiating", task, lambda found: setattr(self, "sensitivities", found))
         self.changed.emit()
 

@@ -32,6 +32,7 @@ def analyze(path: Path, flags: Namespace) -> int:
         instance = Instance(problem, problem.design.start, Meter(watcher=progress.show))
         analysis, slopes = analyse(instance, options), None
         if flags.sensitivities:
+            instance = instance.knowing(analysis.mechanisms)
             points = analysis.points or analyse(instance, Options()).points
             slopes = None if points is None else sensitivities(instance, points)
     seconds = time.perf_counter() - began

@@ -37,8 +37,9 @@ def as_json(problem: Problem, analysis: Analysis, slopes: Sensitivities | None, 
     system = json_output.system(analysis.system)
     if analysis.sampled_system:
         system = (system or {}) | asdict(analysis.sampled_system)
+    proof = {"proof": json_output.proof(analysis.proof)} if analysis.proof else {}
     costs = {"cost_elasticity": _by_kind(slopes, slopes.cost_elasticities, KINDS[:2])} if slopes else {}
-    return {"method": analysis.options.method, **result, "system": system, **costs}
+    return {"method": analysis.options.method, **result, "system": system, **costs, **proof}
 
 
 def _finding(problem: Problem, finding: Finding, method: str) -> Json:
@@ -71,6 +72,8 @@ def show(problem: Problem, analysis: Analysis, slopes: Sensitivities | None, cal
         tables.show_limit_states(problem, assessment)
     else:
         _show_findings(analysis)
+    if analysis.proof and analysis.options.method != "global":
+        print(f"\nOf the mechanisms, {analysis.proof.words}. `betapoint mechanisms` lists them.")
     tables.show_constraints(assessment)
     for row, finding in enumerate(findings if len(findings) <= _DETAILED else ()):
         tables.show_design_point(problem, finding.form or finding.result)

@@ -15,6 +15,7 @@ COMMANDS = {
     "fea": "displacements, stresses and natural frequencies at the means",
     "analyze": "the reliability index of every limit state",
     "verify": "whether FORM stands, by a wider search, SORM and sampling",
+    "mechanisms": "a frame's collapse mechanisms by rising index, with a proof of the lowest",
     "optimize": "the cheapest design that meets every target",
     "resume": "go on with a run, from any of its iterations",
     "history": "the iterations and branches of a run, and advice on it",
@@ -59,6 +60,10 @@ def parser() -> argparse.ArgumentParser:
         add("--json", action="store_true", help="print one JSON object in place of tables")
         if name == "fea":
             add("--modes", type=_count, default=0, metavar="N", help="the lowest N natural frequencies too")
+        if name == "mechanisms":
+            add("--count", type=_count, metavar="N", help="the lowest N (10)")
+            add("--beta-max", type=_finite, metavar="B", help="all up to this index")
+            add("--seconds", type=_positive, metavar="S", help="the time that the proof may take (15)")
         if name == "analyze":
             add("--method", choices=METHODS, help="by default form")
             add("--search", choices=["rf", "lagrangian"], help="Rackwitz-Fiessler with SQP, or Thoft-Christensen's")
@@ -111,6 +116,13 @@ def _positive(text: str) -> float:
         if 0 < float(text) < math.inf:
             return float(text)
     raise argparse.ArgumentTypeError(f"expected a number above 0, found '{text}'")
+
+
+def _finite(text: str) -> float:
+    with suppress(ValueError):
+        if math.isfinite(float(text)):
+            return float(text)
+    raise argparse.ArgumentTypeError(f"expected a number, found '{text}'")
 
 
 def _factor(text: str) -> float:

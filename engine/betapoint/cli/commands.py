@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
-from betapoint.cli import analysing, json_output, optimising, tables
+from betapoint.cli import analysing, json_output, mechanisms, optimising, tables
 from betapoint.cli.settings import problem_at
 from betapoint.model.errors import InputError
 from betapoint.model.files import decode, read_bytes
@@ -21,6 +21,7 @@ def execute(path: Path, options: Namespace) -> int:
         "fea": _fea,
         "analyze": analysing.analyze,
         "verify": analysing.verify,
+        "mechanisms": mechanisms.list_mechanisms,
         "optimize": optimising.optimize,
         "resume": optimising.resume,
         "history": optimising.history,
@@ -72,6 +73,8 @@ def _check(path: Path, options: Namespace) -> int:
 
 def _fea(path: Path, options: Namespace) -> int:
     problem = problem_at(path, options)
+    if problem.frame:
+        return mechanisms.frame_statics(problem, options)
     statics = analysis.statics(problem, options.modes)
     if options.json:
         json_output.show(json_output.statics(statics))

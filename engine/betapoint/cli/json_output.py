@@ -8,6 +8,7 @@ from typing import Any
 
 from betapoint.arrays import Floats
 from betapoint.methods import modes
+from betapoint.methods.collapse import Proof
 from betapoint.opt.advice import Advice
 from betapoint.opt.state import State
 from betapoint.problem.analysis import Statics
@@ -101,6 +102,18 @@ def system(found: System | None) -> Json | None:
         return None
     figures = {key: getattr(found, key) for key in ("pf", "cornell", "ditlevsen", "vanmarcke", "pnet", "modes")}
     return {**figures, "count": len(found.modes), "correlation": found.correlation.round(6).tolist()}
+
+
+def proof(it: Proof | None) -> Json | None:
+    if it is None:
+        return None
+    return {
+        "lower_bound": it.bound,
+        "gap": it.gap,
+        "closed": it.closed,
+        "linearised": not it.exact,
+        "message": it.words,
+    }
 
 
 def history(problem: Problem, run: Run, advice: Sequence[Advice]) -> Json:

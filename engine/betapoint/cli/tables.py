@@ -29,8 +29,8 @@ def show_summary(problem: Problem) -> None:
         "limit state": len(problem.limit_states.items),
         "constraint": len(problem.constraints.items),
     }
-    if project.truss:
-        counts |= {"node": len(project.truss.nodes), "member": len(project.truss.members)}
+    if structure := project.truss or project.frame:
+        counts |= {"node": len(structure.nodes), "member": len(structure.members)}
     print("Valid:", ", ".join(counted(count, noun) for noun, count in counts.items()))
 
 

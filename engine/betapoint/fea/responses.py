@@ -19,6 +19,9 @@ class Kind(IntEnum):
     VOLUME = 4
     MASS = 5
     FREQUENCY = 6
+    DISSIPATION = 7  # these three of a frame: by mechanism, and by member end
+    WORK = 8
+    MOMENT = 9
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from betapoint.methods import sampled
+from betapoint.methods.collapse import Proof, completed
 from betapoint.methods.findings import SAMPLING, Analysis, Finding, Options
 from betapoint.methods.modes import system
 from betapoint.methods.proving import global_search
@@ -19,6 +20,11 @@ from betapoint.rel.nesting import SAFE
 @np.errstate(all="ignore")
 def analyse(instance: Instance, options: Options, tell: sampled.Told = lambda *_: None) -> Analysis:
     """`tell` hears of each sampled estimate as it improves."""
+    instance, proof = completed(instance, options.seconds if options.method == "global" else None)
+    return replace(_analysed(instance, options, proof, tell), mechanisms=instance.problem.edits.mechanisms, proof=proof)
+
+
+def _analysed(instance: Instance, options: Options, proof: Proof | None, tell: sampled.Told) -> Analysis:
     states, union = instance.problem.limit_states, None
     if options.method in ("mvfo", "mmv"):
         findings = linearised(instance, options)
@@ -26,7 +32,7 @@ def analyse(instance: Instance, options: Options, tell: sampled.Told = lambda *_
         return Analysis(options, assessment, tuple(findings), None, None)
     points = searched(instance, options)
     if options.method == "global":
-        points, findings = global_search(instance, points, options, list(range(len(states.items))))
+        points, findings = global_search(instance, points, options, list(range(len(states.items))), proof)
     first_order = assessed(instance, points)
     results = first_order.limit_states
     if options.method == "sorm":

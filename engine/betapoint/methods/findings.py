@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from betapoint import wording
 from betapoint.arrays import Floats
+from betapoint.fea.plastic import Pattern
+from betapoint.methods.collapse import Proof
 from betapoint.problem.results import Assessment, Reliability
 from betapoint.rel.limit_states import DesignPoints
 from betapoint.rel.sampling import Estimate
@@ -91,6 +93,8 @@ class Analysis:
     points: DesignPoints | None  # None for a method that makes no search
     system: System | None  # of the linearised margins; None unless every search has succeeded
     sampled_system: Estimate | None = None
+    mechanisms: tuple[Pattern, ...] = ()  # of a frame: the points are of the problem that knows these
+    proof: Proof | None = None
 
     @property
     def converged(self) -> bool:

@@ -34,7 +34,7 @@ def system(items: Items, points: DesignPoints, assessment: Assessment) -> System
     modes = points.take(are_modes(items, points))
     names, seen = [], dict[str, int]()
     for which in modes.which.tolist():
-        label = items.sides[which].label
+        label = items.sides[which].title
         name = items.names[items.owner[which]] + (f" ({label})" if label else "")
         seen[name] = seen.get(name, 0) + 1
         names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from betapoint.arrays import Floats, norm
+from betapoint.methods.collapse import Proof as Collapse
 from betapoint.methods.findings import Finding, Options
 from betapoint.methods.searching import local_points, with_starts
 from betapoint.model.enclosure import Enclosure, enclose
@@ -29,14 +30,17 @@ class _Bounds:
 
 
 def global_search(
-    instance: Instance, points: DesignPoints, options: Options, items: list[int]
+    instance: Instance, points: DesignPoints, options: Options, items: list[int], collapse: Collapse | None = None
 ) -> tuple[DesignPoints, list[Finding]]:
+    """A frame's collapse has a proof of its own."""
     states, bounds = instance.problem.limit_states, dict[int, _Bounds]()
     explicit = np.array(
         [states.evaluate.explicit_inputs(side) is not None for side in range(len(states.sides))], dtype=bool
     )
     for formula, count in ((True, _FORMULA_STARTS), (False, _TRUSS_STARTS)):
         sides = np.flatnonzero(np.isin(states.owner, items) & (explicit == formula))
+        if collapse and collapse.exact:
+            sides = sides[~states.mechanism[sides]]
         points = with_starts(instance, points, sides, count, options.seed)
     provable = [item for item in items if explicit[states.owner == item].all() and points.u.shape[1]]
     end = time.monotonic() + options.seconds
@@ -49,9 +53,12 @@ def global_search(
         finding = Finding(result, result, design_points=local_points(instance, points, item, result))
         if item in bounds:
             finding = _judged(finding, bounds[item], float(points.sign[np.flatnonzero(states.owner == item)].min()))
+        elif collapse and states.items[item].sides[0].mechanism:
+            bound, closed = collapse.bound if collapse.exact else None, collapse.closed
+            finding = replace(finding, lower_bound=bound, complete=closed, note=collapse.words)
         elif points.u.shape[1]:
             finding = replace(
-                finding, note=f"nothing is proved on a truss; this is the best of {_TRUSS_STARTS} further starts"
+                finding, note=f"nothing is proved on a structure; this is the best of {_TRUSS_STARTS} further starts"
             )
         findings.append(finding)
     return points, findings

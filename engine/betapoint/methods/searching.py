@@ -100,7 +100,7 @@ def linearised(instance: Instance, options: Options) -> list[Finding]:
         row = rows[beta[rows].argmin()]  # the first that is NaN, if any is
         if np.isfinite(beta[row]):
             alpha = -slopes[row] / np.hypot.reduce(slopes[row]) + 0.0
-            label = items.sides[sides[row]].label
+            label = items.sides[sides[row]].title
             result = Reliability(
                 item.name, item.target, float(beta[row]), side=label, alpha=alpha, basis=Basis.ESTIMATE
             )

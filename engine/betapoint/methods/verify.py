@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from betapoint.methods import sampled
+from betapoint.methods.collapse import completed
 from betapoint.methods.findings import Finding, Options
 from betapoint.methods.proving import global_search
 from betapoint.methods.searching import second_order
@@ -56,6 +57,7 @@ def verify(
     tell: sampled.Told = lambda *_: None,
 ) -> list[Verdict]:
     """`believed` are the first-order indices that a run went by, if they are to be judged and not a fresh FORM's."""
+    instance, proof = completed(instance, _OPTIONS.seconds)
     points = form.analyse(instance)
     first, options = assessed(instance, points).limit_states, replace(_OPTIONS, seed=seed)
     items = _governing(first) if items is None else items
@@ -66,7 +68,7 @@ def verify(
         plain = assessed(instance, form.undoubted(instance)).limit_states
         claims |= {plain[item].name: plain[item].beta for item in failed}
     claims |= believed or {}
-    points, searches = global_search(instance, points, options, items)
+    points, searches = global_search(instance, points, options, items, proof)
     return [
         _verdict(instance, points, item, claims[first[item].name], search, options, tell)
         for item, search in zip(items, searches, strict=True)
@@ -95,6 +97,8 @@ def _verdict(
             estimate = other
     nearer = claimed is not None and result.beta is not None and result.beta < claimed - _NEARER
     trusted, text = _judged(claimed, search, estimate, nearer=nearer)
+    if instance.problem.limit_states.items[item].sides[0].mechanism:
+        text += " FORM's index is the lowest mechanism's, and sampling counts collapse by any."
     point = (
         dict(zip(instance.problem.randomness.names, result.x.tolist(), strict=True))
         if nearer and result.x is not None

@@ -10,6 +10,7 @@ from betapoint.model.formula import Formula, Quantity
 
 FORMAT = 1
 AXES = "xyz"
+FRAME_DIRECTIONS = "xyr"
 GOALS = ("min_cost", "max_reliability")
 DISTRIBUTIONS = (
     "normal",
@@ -98,7 +99,17 @@ class StressLimit:
     buckling: bool
 
 
-Criterion: TypeAlias = Margin | Relation | DisplacementLimit | StressLimit
+@dataclass(frozen=True)
+class CollapseLimit:
+    """Of a frame, by any mechanism."""
+
+
+@dataclass(frozen=True)
+class HingeLimit:
+    """The elastic moment at a member's end reaches the plastic one."""
+
+
+Criterion: TypeAlias = Margin | Relation | DisplacementLimit | StressLimit | CollapseLimit | HingeLimit
 
 
 @dataclass(frozen=True)
@@ -115,7 +126,7 @@ class Requirement:
 class Member:
     start: int
     end: int
-    group: str
+    group: str  # in a frame, its section
 
 
 @dataclass(frozen=True)
@@ -156,6 +167,22 @@ class Truss:
 
 
 @dataclass(frozen=True)
+class Section:
+    moment: Quantity
+    faces: tuple[tuple[Quantity, Quantity], ...]  # of the yield polygon a |M| + b |N| ≤ moment
+    stiffness: Quantity
+
+
+@dataclass(frozen=True)
+class Frame:
+    nodes: Mapping[int, tuple[Quantity, ...]]
+    members: Mapping[int, Member]
+    supports: Mapping[int, str]
+    loads: tuple[tuple[int, tuple[Quantity, ...]], ...]  # node; fx, fy and the moment
+    sections: Mapping[str, Section]
+
+
+@dataclass(frozen=True)
 class Project:
     title: str
     description: str
@@ -170,6 +197,7 @@ class Project:
     constraints: Mapping[str, Requirement]
     truss: Truss | None
     catalogues: Mapping[str, tuple[Size, ...]]
+    frame: Frame | None = None
 
     def with_value(self, name: str, value: float, entry: str) -> "Project":
         """The same project with another value of a constant, or another start of a design variable."""

@@ -19,12 +19,22 @@ from betapoint.model.project import (
     Size,
 )
 from betapoint.model.reading_catalogue import read_catalogue
+from betapoint.model.reading_frame import read_frame
 from betapoint.model.reading_requirements import read_constraint, read_limit_state
 from betapoint.model.reading_truss import read_truss
 
 _VARIABLE_SECTIONS = ("constants", "design", "random", "derived")
-_SECTIONS = (*_VARIABLE_SECTIONS, "correlation", "objective", "limit_states", "constraints", "truss", "catalogues")
-_UNSUPPORTED = {"frame": "plastic frames", "models": "outside models"}
+_SECTIONS = (
+    *_VARIABLE_SECTIONS,
+    "correlation",
+    "objective",
+    "limit_states",
+    "constraints",
+    "truss",
+    "frame",
+    "catalogues",
+)
+_UNSUPPORTED = {"models": "outside models"}
 
 
 def parse_toml(text: str) -> Entry:
@@ -48,7 +58,10 @@ def project_of(root: Entry) -> Project:
     check_format(root)
     root.table("format", "title", "description", "units", *_SECTIONS)
     _check_names(root)
+    if root["truss"] and root["frame"]:
+        raise root["frame"].error("a project has either a [truss] or a [frame], not both")
     truss = read_truss(root["truss"]) if root["truss"] else None
+    frame = read_frame(root["frame"]) if root["frame"] else None
     random = {name: read_random_variable(entry) for name, entry in root["random"].named()}
     catalogues = {name: read_catalogue(entry, {}) for name, entry in root["catalogues"].named()}
     return Project(
@@ -61,10 +74,11 @@ def project_of(root: Entry) -> Project:
         correlations=_correlations(root["correlation"], random),
         derived={name: entry.quantity() for name, entry in root["derived"].named()},
         objective=read_objective(root["objective"]) if root["objective"] else None,
-        limit_states={name: read_limit_state(entry, truss) for name, entry in root["limit_states"].named()},
-        constraints={name: read_constraint(entry, truss) for name, entry in root["constraints"].named()},
+        limit_states={name: read_limit_state(entry, truss or frame) for name, entry in root["limit_states"].named()},
+        constraints={name: read_constraint(entry, truss or frame) for name, entry in root["constraints"].named()},
         truss=truss,
         catalogues=catalogues,
+        frame=frame,
     )
 
 

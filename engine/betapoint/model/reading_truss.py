@@ -1,6 +1,6 @@
 """Reading the [truss] section."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from betapoint.model.entries import Entry
 from betapoint.model.formula import Quantity
@@ -11,15 +11,17 @@ Nodes = Mapping[int, tuple[Quantity, ...]]
 
 def read_truss(section: Entry) -> Truss:
     section.table("nodes", "members", "supports", "masses", "groups", "load_cases", "combinations")
-    nodes, axes = _nodes(section["nodes"])
+    first = section["nodes"].rows()[:1]
+    axes = AXES if first and len(first[0].rows()) > 3 else AXES[:2]
+    nodes = read_nodes(section["nodes"], "truss", axes)
     groups = {name: read_group(entry) for name, entry in section["groups"].named()}
     load_cases = {name: _load_case(entry, nodes, axes) for name, entry in section["load_cases"].named()}
     combinations = {name: _combination(entry, load_cases) for name, entry in section["combinations"].named()}
     masses = [row.columns("node", "mass") for row in section["masses"].rows()]
     return Truss(
         nodes=nodes,
-        members=_members(section["members"], nodes, groups),
-        supports=_supports(section["supports"], nodes, axes),
+        members=read_members(section["members"], "truss", nodes, "group", groups),
+        supports=read_supports(section["supports"], nodes, axes),
         masses=tuple((node.reference("node", nodes), mass.quantity()) for node, mass in masses),
         groups=groups,
         load_cases=load_cases,
@@ -35,32 +37,31 @@ def _new_id(entry: Entry, kind: str, taken: Mapping[int, object]) -> int:
     return number
 
 
-def _nodes(entry: Entry) -> tuple[Nodes, str]:
+def read_nodes(entry: Entry, structure: str, axes: str) -> Nodes:
     rows = entry.rows()
     if not rows:
-        raise entry.error("a truss needs nodes")
-    axes = AXES if len(rows[0].rows()) > 3 else AXES[:2]
+        raise entry.error(f"a {structure} needs nodes")
     nodes: dict[int, tuple[Quantity, ...]] = {}
     for row in rows:
         number, *coordinates = row.columns("id", *axes)
         nodes[_new_id(number, "node", nodes)] = tuple(coordinate.quantity() for coordinate in coordinates)
-    return nodes, axes
+    return nodes
 
 
-def _members(entry: Entry, nodes: Nodes, groups: Mapping[str, Group]) -> dict[int, Member]:
+def read_members(entry: Entry, structure: str, nodes: Nodes, kind: str, groups: Collection[str]) -> dict[int, Member]:
     members: dict[int, Member] = {}
     for row in entry.rows():
-        number = _new_id(row.columns("id", "node", "node", "group")[0], "member", members)
+        number = _new_id(row.columns("id", "node", "node", kind)[0], "member", members)
         start, end, group = (Entry(value, f"{entry.path}, member {number}") for value in row.value[1:])
         members[number] = Member(
-            start.reference("node", nodes), end.reference("node", nodes), group.choice("group", groups)
+            start.reference("node", nodes), end.reference("node", nodes), group.choice(kind, groups)
         )
     if not members:
-        raise entry.error("a truss needs members")
+        raise entry.error(f"a {structure} needs members")
     return members
 
 
-def _supports(entry: Entry, nodes: Nodes, axes: str) -> dict[int, str]:
+def read_supports(entry: Entry, nodes: Nodes, axes: str) -> dict[int, str]:
     supports: dict[int, str] = {}
     for row in entry.rows():
         node, directions = row.columns("node", "directions")

@@ -91,11 +91,15 @@ class Symbols:
         if name in TOTALS:
             return self._response(Response(name), entry)
         project = self._project
-        built_in = ("pi", *TOTALS) if project.truss else ("pi",)
+        built_in = ("pi", *TOTALS) if project.truss else ("pi", "volume") if project.frame else ("pi",)
         raise unknown(entry, "name", name, [*project.constants, *self.inputs, *project.derived, *built_in])
 
     def _response(self, response: Response, entry: str) -> int:
         truss, kind = self._project.truss, response.kind
+        if (frame := self._project.frame) and kind in ("volume", "length"):
+            if kind == "length" and response.id not in frame.members:
+                raise InputError(entry, f"there is no member {response.id}")
+            return self.graph.leaf(response, Level.RESPONSE)
         if truss is None:
             raise InputError(entry, f"{kind} needs a [truss]")
         if kind == "frequency":

@@ -14,6 +14,7 @@ from betapoint.opt.descent import doubted, is_optimal, move, nudge, usable
 from betapoint.opt.ending import NEARLY, ended, final_check, judged, missed, optimal, stalled
 from betapoint.opt.evaluation import Work, analysed, estimated, sketched, surveyed
 from betapoint.opt.state import State, Status
+from betapoint.opt.widening import informed, widened
 from betapoint.problem.meter import Meter, Watcher
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
@@ -48,6 +49,8 @@ def check_adoptable(problem: Problem, state: State, controls: Controls) -> None:
 def start(problem: Problem, controls: Controls, watcher: Watcher | None = None) -> State:
     """Iteration 0: the starting design, analysed."""
     work, design = Work(problem, Meter(watcher=watcher), controls.epsilon or LOOSEST), problem.design.start
+    work, controls = informed(work, controls)
+    problem = work.problem
     unsearched = controls.is_crude(problem) or (controls.one_level and len(problem.randomness.axes) > 0)
     survey = (
         sketched(work, design, controls) if unsearched else surveyed(work, design, controls) if controls.refit else None
@@ -72,7 +75,7 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
         new = catalogue.search(work, new)
     elif np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
         new = catalogue.begun(work, _advance(work, new))
-    new = _calmed(new)
+    work, new = widened(work, _calmed(new))
     watched = (name for name, mode in controls.modes.items() if mode == Mode.WATCHED)
     modes = new.check.modes if new.check else new.controls.modes
     return replace(
@@ -89,7 +92,7 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
 def examine(problem: Problem, state: State, controls: Controls, watcher: Watcher | None = None) -> State:
     """The final check of a state, or of the design that the controls set. It is a side look: no step starts from it."""
     work, new = _adopted(problem, state, controls, watcher)
-    return replace(final_check(work, new), calls=work.meter.calls)
+    return replace(widened(work, final_check(work, new))[1], calls=work.meter.calls)
 
 
 @np.errstate(all="ignore")

@@ -9,6 +9,7 @@ from betapoint.model.errors import InputError
 from betapoint.model.project import Objective
 from betapoint.model.symbols import Symbols
 from betapoint.problem.evaluator import Evaluator
+from betapoint.problem.frame import BoundFrame
 from betapoint.problem.requirements import Side
 from betapoint.problem.structure import Structure
 
@@ -38,11 +39,11 @@ class Economy:
         return -float(ndtri(self.system_pf)) if self.system_pf else -np.inf
 
 
-def economy(objective: Objective, symbols: Symbols, structure: Structure | None) -> Economy:
+def economy(objective: Objective, symbols: Symbols, structure: Structure | BoundFrame | None) -> Economy:
     nodes = [symbols.node(getattr(objective, key) or 0.0, f"objective.{key}") for key in AMOUNTS]
     evaluate = Evaluator(symbols.graph, structure, [Side("", symbols.graph.constant(0), node) for node in nodes])
     for key, loaded in zip(AMOUNTS, evaluate.loaded, strict=True):
-        if loaded and structure and len(structure.source.combinations) > 1:
+        if loaded and isinstance(structure, Structure) and len(structure.source.combinations) > 1:
             cause = "a displacement, stress or force is ambiguous under several combinations"
             raise InputError(f"objective.{key}", cause)
     pf = None if objective.system_pf is None else symbols.constant(objective.system_pf, "objective.system_pf")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from betapoint.fea.plastic import Pattern
 from betapoint.model.entries import Entry
 from betapoint.model.project import GOALS, Project
 from betapoint.model.reading_catalogue import read_catalogue
@@ -29,6 +30,11 @@ class Edits:
     catalogues: Mapping[str, Any] = field(default_factory=dict)  # as the file would state them, or `NONE`
     gamma: Mapping[str, float] = field(default_factory=dict)
     eta: Mapping[str, float] = field(default_factory=dict)
+    mechanisms: tuple[Pattern, ...] = ()  # of a frame, as they have been found
+
+    @property
+    def by_hand(self) -> bool:
+        return self != Edits(mechanisms=self.mechanisms)
 
     def target(self, name: str, own: float | None) -> float | None:
         target = self.targets.get(name, own)
@@ -70,10 +76,15 @@ class Edits:
             },
             limit_states={
                 **project.limit_states,
-                **{name: read_limit_state(entry, project.truss) for name, entry in added("limit_states")},
+                **{
+                    name: read_limit_state(entry, project.truss or project.frame)
+                    for name, entry in added("limit_states")
+                },
             },
             constraints={
                 **project.constraints,
-                **{name: read_constraint(entry, project.truss) for name, entry in added("constraints")},
+                **{
+                    name: read_constraint(entry, project.truss or project.frame) for name, entry in added("constraints")
+                },
             },
         )

@@ -1,13 +1,13 @@
-"""Evaluating sides at a batch of physical points, with derivatives: the one place where formulas meet the truss."""
+"""Evaluating sides at a batch of physical points, with derivatives: the one place where formulas meet the structure."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, Rows
-from betapoint.fea.responses import Kind, Requests, Solution
+from betapoint.fea.responses import Kind, Requests
 from betapoint.fea.sensitivity import Method
 from betapoint.fea.truss import distinct
 from betapoint.model.formula import Response
@@ -15,9 +15,27 @@ from betapoint.model.graph import Graph, Tape
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.parameters import AnyDesign, Parameters
 from betapoint.problem.requirements import OWN, Side
-from betapoint.problem.structure import Structure
 
 _BATCH_FLOATS = 1_000_000  # of stiffness matrices at a time: bounds the memory, and the wait for a cancellation
+
+
+class Responder(Protocol):
+    """A truss or a frame."""
+
+    @property
+    def size(self) -> int:
+        """How many numbers one realisation takes."""
+
+    def locate(self, response: Response) -> tuple[Kind, int]: ...
+
+    def depends_on(self, kind: Ints, index: Ints, inputs: set[int]) -> Mask:
+        """Whether each response can depend on any of these random inputs."""
+
+    def respond(self, theta: Floats, requests: Requests) -> Any:
+        """A solution, which has `values()` and a count of its `factorisations`."""
+
+    def sensitivity(self, solution: Any, method: Method | None, /) -> Floats:
+        """(requests, parameters)"""
 
 
 @dataclass(frozen=True)
@@ -45,7 +63,7 @@ class _Expression(NamedTuple):
 
 
 class Evaluator:
-    def __init__(self, graph: Graph, structure: Structure | None, sides: Sequence[Side]) -> None:
+    def __init__(self, graph: Graph, structure: Responder | None, sides: Sequence[Side]) -> None:
         self.sides = tuple(sides)
         self._structure, self.graph = structure, graph
         numbers: dict[tuple[int, int], int] = {}
@@ -70,12 +88,13 @@ class Evaluator:
     def depends_on(self, random: Ints) -> Mask:
         """Whether each side can depend on any of these random inputs."""
         wanted = set(random.tolist())
-        on_truss = self._structure is not None and not wanted.isdisjoint(self._structure.random_inputs)
-        reached = [
-            (on_truss and bool(expression.responses)) or not wanted.isdisjoint(expression.inputs.values())
-            for expression in self._expressions
-        ]
-        return np.array(reached, dtype=bool)[self._expression_of]
+        direct = [not wanted.isdisjoint(expression.inputs.values()) for expression in self._expressions]
+        reached = np.array(direct, dtype=bool)[self._expression_of]
+        if self._structure:
+            side, slot = np.nonzero(self._wanted[..., 0] >= 0)
+            kind, index = self._wanted[side, slot].T
+            reached[side[self._structure.depends_on(kind, index, wanted)]] = True
+        return reached
 
     def __call__(self, which: Ints, inputs: Floats, knee: Floats, setting: Setting) -> Evaluation:
         """Side which[i] at inputs[i].
@@ -84,7 +103,7 @@ class Evaluator:
         That has the same zero and, like ln(capacity/demand), is nearly linear in U-space and in ln(area); unlike it,
         it is still defined when the demand acts the other way.
         """
-        size = max(1, _BATCH_FLOATS // (self._structure.band.size + 1)) if self._structure else len(which)
+        size = max(1, _BATCH_FLOATS // (self._structure.size + 1)) if self._structure else len(which)
         if len(which) <= size:
             return self._batch(which, inputs, knee, setting)
         first, *rest = (
@@ -104,7 +123,7 @@ class Evaluator:
         wanted, structure, parameters = self._wanted[which], self._structure, setting.parameters
         side, slot = np.nonzero(wanted[..., 0] >= 0)
         asked = np.column_stack([self._combination[which[side]], wanted[side, slot]])
-        size = max(1, _BATCH_FLOATS // (structure.band.size + len(side)) if structure and len(side) else len(inputs))
+        size = max(1, _BATCH_FLOATS // (structure.size + len(side)) if structure and len(side) else len(inputs))
         if len(inputs) > size:
             parts = np.split(inputs, range(size, len(inputs), size))
             return np.concatenate([self.margins(which, part, knee, setting) for part in parts])
@@ -112,7 +131,7 @@ class Evaluator:
         if structure and parameters and len(side):
             needed, request = distinct(asked)
             requests = Requests(np.arange(len(inputs)).repeat(len(needed)), *np.tile(asked[needed].T, len(inputs)))
-            solution = Solution(structure.band, parameters.values(inputs), requests)
+            solution = structure.respond(parameters.values(inputs), requests)
             responses[:, side, slot] = solution.values().reshape(len(inputs), -1)[:, request]
             setting.meter.add(Calls(factorizations=solution.factorisations))
         margins, numbers = np.empty((len(inputs), len(which))), self._expression_of[which]
@@ -136,7 +155,7 @@ class Evaluator:
         firsts, realisation = distinct(theta[point])  # searches that stand at one point share one analysis
         asked = np.column_stack([realisation, self._combination[which[point]], wanted[point, slot]])
         needed, request = distinct(asked)  # and the sides of one member share its stress
-        solution = Solution(structure.band, theta[point[firsts]], Requests(*asked[needed].T))
+        solution = structure.respond(theta[point[firsts]], Requests(*asked[needed].T))
         responses[point, slot] = solution.values()[request]
         result = self._compare(which, inputs, responses, knee, by_response)
         by_theta = np.zeros((*responses.shape, theta.shape[1]))

@@ -1,6 +1,6 @@
 """A problem at one design. It stands behind REL's protocol of limit states, and calls are counted here."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -8,11 +8,14 @@ from itertools import product
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, dot, norm
+from betapoint.fea.plastic import Pattern
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
 from betapoint.problem.economy import AMOUNTS, Economy
 from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
 from betapoint.problem.meter import Calls, Meter
+from betapoint.problem.parameters import Parameters
+from betapoint.problem.plasticity import Plasticity
 from betapoint.problem.poles import Divisors
 from betapoint.problem.problem import Items, Problem
 from betapoint.problem.response_model import KNEE, ResponseModel
@@ -52,16 +55,29 @@ class Instance:
         self._held = np.array([name in held for name in problem.randomness.names], dtype=bool)
         self.joint = problem.randomness.at(design, self._held)
         self.means = self.joint.inputs(self.joint.means[None])
-        parameters = problem.structure.parameters(design, self.joint.means) if problem.structure else None
+        parameters = problem.responder.parameters(design, self.joint.means) if problem.responder else None
         self.theta = parameters.at_means if parameters else np.zeros((1, 0))
-        if problem.structure:
-            problem.structure.check(self.theta)
+        if problem.responder:
+            problem.responder.check(self.theta)
         self._setting = Setting(parameters, meter, method)
         self._knee = self._knees(problem.limit_states)
 
     def at(self, design: Floats) -> "Instance":
+        return self._like(self.problem, design)
+
+    def knowing(self, mechanisms: Sequence[Pattern]) -> "Instance":
+        """With these as the frame's mechanisms."""
+        same = tuple(mechanisms) == self.problem.edits.mechanisms
+        return self if same else self._like(self.problem.knowing(mechanisms), self.design)
+
+    def _like(self, problem: Problem, design: Floats) -> "Instance":
         held = [name for name, on in zip(self.problem.randomness.names, self._held, strict=True) if on]
-        return Instance(self.problem, design, self.meter, self._setting.method, held)
+        return Instance(problem, design, self.meter, self._setting.method, held)
+
+    @cached_property
+    def plasticity(self) -> Plasticity:
+        assert self.problem.frame and isinstance(self._setting.parameters, Parameters)
+        return Plasticity(self.problem.frame, self._setting.parameters, self.joint, self.meter)
 
     @property
     def horizon(self) -> Floats:
@@ -76,7 +92,7 @@ class Instance:
         elastic, structure = self.problem.limit_states.evaluate.elastic, self.problem.structure
         starts = 2 * len(self.problem.randomness.axes) * int(elastic.sum())
         small = structure is None or starts * structure.band.size <= _SMALL_TRUSS
-        return np.logical_or(~elastic, small)
+        return np.logical_or(~elastic, small) & ~self.problem.limit_states.mechanism
 
     @property
     def tails(self) -> Floats:
@@ -110,9 +126,13 @@ class Instance:
         states = self.problem.limit_states
         branch = np.isin(states.owner, states.owner[states.whole & ~states.labelled]) & ~states.whole
         sides = np.flatnonzero(np.isin(states.owner, items) & ~branch)
-        margins = states.evaluate.margins(
-            sides, self.joint.inputs(self.joint.physical(u)[0]), self._knee[sides], self._setting
-        )
+        sides = sides[~states.mechanism[sides] | (np.diff(states.owner[sides], prepend=-1) > 0)]  # one stands for all
+        margins, plastic = np.empty((len(u), len(sides))), states.mechanism[sides]
+        if len(others := sides[~plastic]):
+            inputs = self.joint.inputs(self.joint.physical(u)[0])
+            margins[:, ~plastic] = states.evaluate.margins(others, inputs, self._knee[others], self._setting)
+        if plastic.any():
+            margins[:, plastic] = self.plasticity.least_margins(u)[:, None]
         self.meter.add(Calls(values=margins.size))
         return np.minimum.reduceat(margins, np.flatnonzero(np.diff(states.owner[sides], prepend=-1)), axis=1)
 

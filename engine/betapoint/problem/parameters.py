@@ -1,9 +1,8 @@
-"""The truss's parameters θ as functions of the design and the random variables."""
+"""A structure's parameters θ as functions of the design and the random variables."""
 
 import numpy as np
 
-from betapoint.arrays import Floats
-from betapoint.fea.truss import ParametricTruss
+from betapoint.arrays import Floats, Ints
 from betapoint.model.graph import Graph, Level
 from betapoint.model.symbols import Formulas
 
@@ -13,13 +12,14 @@ _VANISHED = 1e-8
 
 
 class ParameterFormulas:
-    def __init__(self, graph: Graph, nodes: list[int], truss: ParametricTruss) -> None:
+    def __init__(self, graph: Graph, nodes: list[int], positive: Ints) -> None:
+        """`positive` are the parameters that are stiffnesses."""
         self.is_random = np.array([graph.nodes[node].level == Level.RANDOM for node in nodes], dtype=bool)
         self.random = Formulas(graph, [node for node, random in zip(nodes, self.is_random, strict=True) if random])
         self.designed = Formulas(
             graph, [node for node, random in zip(nodes, self.is_random, strict=True) if not random]
         )
-        self.positive = np.isin(np.flatnonzero(self.is_random), [truss.area.parameters, truss.modulus.parameters])
+        self.positive = np.isin(np.flatnonzero(self.is_random), positive)
 
 
 class AnyDesign:

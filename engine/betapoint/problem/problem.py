@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask
+from betapoint.fea.plastic import Pattern
 from betapoint.model.errors import InputError, unknown
 from betapoint.model.project import Project
 from betapoint.model.symbols import Symbols
 from betapoint.problem.design import design_space
 from betapoint.problem.economy import economy
 from betapoint.problem.edits import Edits
-from betapoint.problem.evaluator import Evaluator
+from betapoint.problem.evaluator import Evaluator, Responder
+from betapoint.problem.frame import BoundFrame
 from betapoint.problem.poles import Poles
 from betapoint.problem.randomness import Randomness
 from betapoint.problem.requirements import Item, expand, neighbours
@@ -27,7 +29,7 @@ _UNSEEN_SHARE = 0.005  # of the likeliest mode's probability
 class Items:
     """Limit states or constraints, with their sides laid end to end."""
 
-    def __init__(self, items: tuple[Item, ...], symbols: Symbols, structure: Structure | None) -> None:
+    def __init__(self, items: tuple[Item, ...], symbols: Symbols, structure: Responder | None) -> None:
         self.items = items
         self.names = [item.name for item in items]
         self.evaluate = Evaluator(symbols.graph, structure, [side for item in items for side in item.sides])
@@ -36,6 +38,7 @@ class Items:
         self.capacity = Evaluator(symbols.graph, structure, [replace(side, demand=zero) for side in self.sides])
         self.owner = np.repeat(np.arange(len(items)), np.array([len(item.sides) for item in items], dtype=np.intp))
         self.whole = np.array([side.whole for side in self.sides], dtype=bool)
+        self.mechanism = np.array([side.mechanism for side in self.sides], dtype=bool)
         self.labelled = np.array([bool(side.label) for side in self.sides], dtype=bool)
 
     def owners(self, sides: Ints) -> list[str]:
@@ -54,9 +57,13 @@ class Problem:
         self.design = design_space(project, symbols)
         self.randomness = Randomness(project, symbols)
         self.structure = structure = Structure(project.truss, symbols) if project.truss else None
+        self.frame = BoundFrame(project.frame, symbols, edits.mechanisms) if project.frame else None
+        self.responder = responder = structure or self.frame
         limit_states, constraints = (
             tuple(
-                item for item in expand(key, vars(project)[key], symbols, structure) if item.name not in edits.removed
+                item
+                for item in expand(key, vars(project)[key], symbols, structure, self.frame)
+                if item.name not in edits.removed
             )
             for key in ("limit_states", "constraints")
         )
@@ -64,8 +71,8 @@ class Problem:
             replace(item, target=edits.target(item.name, item.target)) if edits.targets or edits.allowances else item
             for item in (named(limit_states, only, "--only", "limit state") if only else limit_states)
         )
-        self.limit_states = Items(limit_states, symbols, structure)
-        self.constraints = Items(constraints, symbols, structure)
+        self.limit_states = Items(limit_states, symbols, responder)
+        self.constraints = Items(constraints, symbols, responder)
         self.poles = Poles(symbols.graph, self.limit_states.sides)
         rivals = [
             (index, rival)
@@ -76,7 +83,7 @@ class Problem:
         #: Sides with another mode in place of a frequency, and the side of a limit state that each belongs to.
         self.rivals = Evaluator(symbols.graph, structure, [rival for _, rival in rivals])
         self.rivalled: Ints = np.array([index for index, _ in rivals], dtype=np.intp)
-        self.economy = economy(project.objective, symbols, structure) if project.objective else None
+        self.economy = economy(project.objective, symbols, responder) if project.objective else None
 
         # For each side of a limit state:
         owners = [self.limit_states.items[owner] for owner in self.limit_states.owner]
@@ -90,6 +97,14 @@ class Problem:
     @property
     def items(self) -> tuple[Item, ...]:
         return self.limit_states.items + self.constraints.items
+
+    @property
+    def collapses(self) -> bool:
+        """Whether any requirement rests on a frame's mechanisms."""
+        return bool(self.limit_states.mechanism.any() or self.constraints.mechanism.any())
+
+    def knowing(self, mechanisms: Sequence[Pattern]) -> "Problem":
+        return Problem(self.original, self.only, replace(self.edits, mechanisms=tuple(mechanisms)))
 
     @property
     def systemic(self) -> bool:

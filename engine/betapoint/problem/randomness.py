@@ -133,6 +133,11 @@ class Joint:
         self._root = root  # None stands for independence
         self.means: Floats = variables.parameters[MEAN]
 
+    @property
+    def size(self) -> int:
+        """Of U-space."""
+        return len(self._randomness.axes)
+
     def inputs(self, x: Floats) -> Floats:
         """Rows of the graph's inputs: the design, then x."""
         return np.hstack([np.broadcast_to(self.design, (len(x), len(self.design))), x])

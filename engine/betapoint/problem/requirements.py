@@ -11,8 +11,18 @@ from betapoint.model.branches import GREATEST, LEAST, MOST_BRANCHES, branches
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Response
 from betapoint.model.graph import Graph, Level, Tape
-from betapoint.model.project import Criterion, DisplacementLimit, Margin, Relation, Requirement, StressLimit
+from betapoint.model.project import (
+    CollapseLimit,
+    Criterion,
+    DisplacementLimit,
+    HingeLimit,
+    Margin,
+    Relation,
+    Requirement,
+    StressLimit,
+)
 from betapoint.model.symbols import Symbols
+from betapoint.problem.frame import BoundFrame
 from betapoint.problem.structure import BLEND, Structure
 
 #: As a response's id, stands for the member or node of the side at hand. All of a group's members then share one
@@ -32,6 +42,11 @@ class Side:
     combination: int = 0
     equality: bool = False
     whole: bool = False  # the other sides are this one's branches, and say all there is unless the origin fails
+    mechanism: bool = False  # of a frame; the subject is its place among the known ones
+
+    @property
+    def title(self) -> str:
+        return f"mechanism {self.subject + 1}" if self.mechanism else self.label
 
 
 @dataclass(frozen=True)
@@ -52,13 +67,21 @@ class Item:
 
 
 def expand(
-    section: str, requirements: Mapping[str, Requirement], symbols: Symbols, structure: Structure | None
+    section: str,
+    requirements: Mapping[str, Requirement],
+    symbols: Symbols,
+    structure: Structure | None,
+    frame: BoundFrame | None,
 ) -> tuple[Item, ...]:
     items: dict[str, Item] = {}
     combinations = list(structure.source.combinations) if structure else [""]
     for key, requirement in requirements.items():
         entry, criterion = f"{section}.{key}", requirement.criterion
         target = _target(requirement, entry, symbols)
+        if frame and isinstance(criterion, CollapseLimit | HingeLimit):
+            for name, own, member, node in _on_frame(key, criterion, symbols.graph, frame):
+                _add(items, Item(name, section, key, own, target, member, node))
+            continue
         named = combinations if requirement.combination is None else [requirement.combination]
         ways = [Side(*way) for way in _ways(criterion, entry, symbols, structure)]
         if isinstance(criterion, Relation) and criterion.operator == "==":
@@ -74,10 +97,29 @@ def expand(
                 index = combinations.index(combination)
                 sides = tuple(replace(way, subject=member or node or 0, combination=index) for way in ways)
                 full = f"{name}@{combination}" if len(named) > 1 else name
-                if full in items:
-                    raise InputError(entry, f"'{full}' is also a name of {items[full].entry}")
-                items[full] = Item(full, section, key, sides, target, member, node)
+                _add(items, Item(full, section, key, sides, target, member, node))
     return tuple(items.values())
+
+
+def _add(items: dict[str, Item], item: Item) -> None:
+    if items.setdefault(item.name, item) is not item:
+        raise InputError(item.entry, f"'{item.name}' is also a name of {items[item.name].entry}")
+
+
+def _on_frame(
+    key: str, criterion: Criterion, graph: Graph, frame: BoundFrame
+) -> Iterator[tuple[str, tuple[Side, ...], int | None, int | None]]:
+    """Name, sides, member and node."""
+    moment, work, dissipation = (
+        graph.leaf(Response(it, OWN), Level.RESPONSE) for it in ("moment", "work", "dissipation")
+    )
+    if isinstance(criterion, CollapseLimit):
+        yield key, tuple(Side("", work, dissipation, it, mechanism=True) for it in range(len(frame.rates))), None, None
+        return
+    ways = (("anticlockwise", moment), ("clockwise", graph.apply("negate", moment)))
+    for end, (member, node) in enumerate(frame.ends):
+        sides = tuple(Side(label, demand, frame.section_node(member, "moment"), end) for label, demand in ways)
+        yield f"{key}[{member}:{node}]", sides, member, node
 
 
 def _loaded(ways: list[Side], symbols: Symbols) -> bool:

@@ -179,7 +179,7 @@ def slacks(instance: Instance, values: AtMeans, basis: Ints) -> tuple[Slack, ...
     numbers = np.where(basis == Basis.NONE, np.nan, [values.demand, values.capacity, margin])
     demand, capacity, relative = numbers.tolist()
     return tuple(
-        Slack(item.name, items.sides[side].label, demand[side], capacity[side], relative[side], Basis(basis[side]))
+        Slack(item.name, items.sides[side].title, demand[side], capacity[side], relative[side], Basis(basis[side]))
         for item, side in zip(items.items, _lowest(margin, items.owner), strict=True)
     )
 
@@ -208,7 +208,7 @@ def _reliabilities(
     alpha[:, problem.randomness.axes] = direction
 
     def result(row: int, item: Item) -> Reliability:
-        side, beta = items.sides[governing[row]].label, float(best.beta[row])
+        side, beta = items.sides[governing[row]].title, float(best.beta[row])
         point, side = nearest[governing[row]], POLE if best.outcome[row] == Outcome.POLE else side
         if (rests_on := Basis(basis[point])) == Basis.NONE:
             return Reliability(item.name, item.target, basis=rests_on)

@@ -21,7 +21,7 @@ class Screen:
 
     def __init__(self, problem: Problem, meter: Meter) -> None:
         self._problem, self._meter = problem, meter
-        self._setting = Setting(problem.structure.any_design if problem.structure else None, meter, None)
+        self._setting = Setting(problem.responder.any_design if problem.responder else None, meter, None)
 
     @property
     def work(self) -> float:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Mask
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.fea.responses import Kind, Requests, Solution
 from betapoint.fea.sensitivity import Sensitivity
 from betapoint.fea.stability import free_motion
@@ -30,10 +30,13 @@ class Structure:
         self.member_index = {number: index for index, number in enumerate(source.members)}
         self._parameters: dict[int, int] = {}  # graph node → index in θ
         self.truss = self._bind()
-        self._formulas = ParameterFormulas(symbols.graph, list(self._parameters), self.truss)
+        self._formulas = ParameterFormulas(
+            symbols.graph, list(self._parameters), np.append(self.truss.area.parameters, self.truss.modulus.parameters)
+        )
         self.any_design = AnyDesign(self._formulas)
         self.random_inputs = self._formulas.random.inputs
         self.band = Band(self.truss)
+        self.size = self.band.size
         self.sensitivity = Sensitivity(self.truss)
         self._stable: Floats | None = None  # the last directions found sound; most designs share them
         for name in source.groups:
@@ -51,6 +54,12 @@ class Structure:
             return Kind.FREQUENCY, response.id if response.kind == BLEND else (response.id - 1) * TURNS
         kind = Kind[response.kind.upper()]
         return kind, 0 if kind in (Kind.VOLUME, Kind.MASS) else self.member_index[response.id]
+
+    def depends_on(self, kind: Ints, index: Ints, inputs: set[int]) -> Mask:
+        return np.full(len(kind), not inputs.isdisjoint(self.random_inputs))
+
+    def respond(self, theta: Floats, requests: Requests) -> Solution:
+        return Solution(self.band, theta, requests)
 
     def parameter_inputs(self) -> list[list[int]]:
         """For each parameter, the inputs that it depends on."""

@@ -30,8 +30,9 @@ class System:
 
 
 @np.errstate(all="ignore")
-def series(names: list[str], beta: Floats, alpha: Floats) -> System:
-    pf, kept = union(beta, alpha), _likely(beta)
+def series(names: list[str], beta: Floats, alpha: Floats, *, whole: bool = False) -> System:
+    """Unless it is to be `whole`, modes that add next to nothing are left out."""
+    pf, kept = union(beta, alpha), np.arange(len(beta)) if whole else _likely(beta)
     order = kept[np.argsort(beta[kept], kind="stable")]
     beta, alpha = beta[order], alpha[order]
     p, rho = ndtr(-beta), np.clip(alpha @ alpha.T, -1, 1)

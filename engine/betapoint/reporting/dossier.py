@@ -82,14 +82,14 @@ def investigate(request: Request, problem: Problem, watcher: Watcher | None = No
         controls = request.what_if or checked.controls
         if request.what_if or not _is_checked(checked):
             checked = examine(problem, checked, controls, watcher)
-        instance = Instance(problem.edited(controls.edits), checked.iterate.design, meter)
+        instance = Instance(problem.edited(checked.controls.edits), checked.iterate.design, meter)
         assessment, points, claims = checked.assessment, checked.iterate.points, believed(checked)
     else:
         controls = request.source.controls(problem)
         instance = Instance(problem.edited(controls.edits), problem.design.start, meter)
         analysis = analyse(instance, Options())
         assert analysis.points is not None
-        assessment, points = analysis.assessment, analysis.points
+        assessment, points, instance = analysis.assessment, analysis.points, instance.knowing(analysis.mechanisms)
     states, verdicts = instance.problem.limit_states, request.verdicts
     if not (states.items and len(instance.problem.randomness.axes)):
         return Dossier(request, instance, controls, assessment, checked, None, None, {})

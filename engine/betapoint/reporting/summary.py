@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 from betapoint.model.errors import listed
 from betapoint.opt.state import Status
-from betapoint.problem.edits import Edits
 from betapoint.problem.results import BETA_TOLERANCE, Basis
 from betapoint.reporting.checking import sampled_index
 from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, Tone, rounded
@@ -43,7 +42,7 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph(text, "plain" if warnings else "good")
     elif not (dossier.optimised or dossier.request.what_if) and dossier.problem.design.free.any():
         yield Paragraph("This is the starting design. It has been analysed, but not optimised.")
-    if dossier.controls.edits != Edits():
+    if dossier.controls.edits.by_hand:
         yield Paragraph(
             "The problem was changed during the run, and differs from the file. This report shows it as changed."
         )

@@ -9,7 +9,6 @@ from betapoint.model.errors import listed
 from betapoint.opt.controls import Mode
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import Price, State, Status
-from betapoint.problem.edits import Edits
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.runs.script import table_of
@@ -44,7 +43,7 @@ def _plain(value: Any) -> str:
 def standing(state: State) -> str:
     """Of a branch that ends there. Branches are not comparable once their problems differ, so that is said too."""
     status = "open" if state.status == Status.RUNNING else str(state.status)
-    return status if state.controls.edits == Edits() else f"{status}, edited"
+    return f"{status}, edited" if state.controls.edits.by_hand else status
 
 
 def change_in_words(price: Price) -> str:

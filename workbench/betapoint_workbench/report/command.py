@@ -47,7 +47,11 @@ def _request(document: Document, inspector: Inspector) -> Request:
         design = dict(zip(shown.problem.design.names, shown.assessment.design.tolist(), strict=True))
         what_if = replace(document.controls, design=design)
     current = shown is not None and inspector.snapshot is shown
-    if shown and what_if and what_if.edits != shown.state.controls.edits:  # the inspector's are of another problem
+    if (
+        shown
+        and what_if
+        and replace(what_if.edits, mechanisms=()) != replace(shown.state.controls.edits, mechanisms=())
+    ):  # the inspector's are of another problem
         current = False
     analysis = inspector.analysis if current else None
     verdicts = list(inspector.verdicts.values()) if current else []
