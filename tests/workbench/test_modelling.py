@@ -217,9 +217,9 @@ def test_a_mistake_is_marked_as_it_is_typed_listed_and_jumped_to(me, engineer):
     me.open(BARS)
     me.section("Derived formulas")
     me.cell(0, "formula")
-    me.type("2*Pq")
+    me.type("=2*Pq")
     line = me.window.focusWidget()
-    assert line.mistake.span == (2, 4) and "did you mean 'P'" in me.model.tables.hint.text()
+    assert line.mistake.span == (3, 5) and "did you mean 'P'" in me.model.tables.hint.text()
     me.window.grab()
 
     me.type("\n")

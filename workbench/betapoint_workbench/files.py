@@ -29,11 +29,6 @@ def may_leave(document: Document, parent: QWidget) -> bool:
     return answer == _Button.Discard or (answer == _Button.Save and save_project(document, parent))
 
 
-def open_file(document: Document, parent: QWidget) -> None:
-    if path := chosen(parent, "Open a project or a run", f"Projects and runs (*.toml *{SUFFIX});;All files (*)"):
-        open_path(document, parent, path)
-
-
 def open_path(document: Document, parent: QWidget, path: Path) -> None:
     if may_leave(document, parent):
         document.open(path)

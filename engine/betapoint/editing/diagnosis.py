@@ -65,7 +65,7 @@ def diagnose(data: Data) -> Diagnosis:
     whole = len(drawn.members) == len(places.list_at(data, places.MEMBERS))  # or what is not drawn may be what holds it
     motion = drawn.motion() if whole else None
     if evident and motion is not None:  # the reader has not got as far as to say so
-        found.setdefault(("truss",), "it is a mechanism; add supports or members")
+        found.setdefault(places.SUPPORTS, "the truss is a mechanism; add supports or members")
     return Diagnosis(tuple(Mistake(*it) for it in islice(found.items(), MOST)), None, motion)
 
 

@@ -15,6 +15,8 @@ from betapoint.fea.stiffness import Band
 from betapoint.fea.truss import Field, ParametricTruss
 from betapoint.problem.geometry import Shape
 
+_ALONG_AXES = ((90.0, 0.0), (0.0, 0.0), (0.0, 90.0))
+
 
 @dataclass(frozen=True)
 class Sketch:
@@ -28,6 +30,15 @@ class Sketch:
     @cached_property
     def size(self) -> float:
         return float(np.ptp(self.shape.points, axis=0).max()) if self.nodes else 0.0
+
+    @property
+    def square_on(self) -> tuple[float, float] | None:
+        """The azimuth and elevation that face a space truss in a plane of its axes, where a deck's often lies."""
+        points = self.shape.points
+        flat: list[int] = (
+            np.flatnonzero(np.ptp(points, axis=0) == 0).tolist() if points.shape[1] == 3 and self.members else []
+        )
+        return _ALONG_AXES[flat[0]] if len(flat) == 1 else None
 
     def motion(self) -> Floats | None:
         """Of a mechanism, by node and axis, with a largest move of 1."""

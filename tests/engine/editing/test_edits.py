@@ -14,6 +14,7 @@ from betapoint.editing.diagnosis import diagnose
 from betapoint.editing.naming import Vocabulary
 from betapoint.editing.places import get, put
 from betapoint.editing.sheets import Locator, sheets
+from betapoint.editing.sketch import sketch
 from betapoint.editing.values import Values
 from betapoint.model.errors import InputError
 from betapoint.model.graph import Level
@@ -104,10 +105,14 @@ def test_a_row_whose_id_is_no_number_can_be_edited():
     assert sheet("Nodes").edited(data, {(0, 1): "4"})["truss"]["nodes"][0] == [[], 4, 0]
 
 
+def test_a_flat_space_truss_is_seen_from_above():
+    assert sketch(changes.in_space(BARS)).square_on == (0, 90) and sketch(BARS).square_on is None
+
+
 def test_all_that_a_bare_geometry_lacks_is_listed_at_once():
     data = put(BARS, {("truss", "groups", "bars"): {}, ("truss", "supports"): []})
 
-    assert [it.address[-1] for it in diagnose(data).mistakes] == ["area", "modulus", "truss"]
+    assert [it.address[-1] for it in diagnose(data).mistakes] == ["area", "modulus", "supports"]
 
 
 def test_a_copied_formula_that_begins_with_a_sign_comes_back_whole():

@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QWidget
 
 from betapoint.editing.writing import Data
+from betapoint.runs.storage import SUFFIX
 from betapoint_workbench import files
 from betapoint_workbench.commands.command import Command, Menu
 from betapoint_workbench.document import Document
@@ -46,6 +47,12 @@ def file_menu(document: Document, inspector: Inspector, window: QWidget) -> Menu
         if document.has_work or document.adopt():
             ask_report(document, inspector, window)
 
+    def open_file() -> None:
+        if path := files.chosen(
+            window, "Open a project or a run", f"Projects and runs (*.toml *{SUFFIX});;All files (*)"
+        ):
+            take(document, window, [path])
+
     def close() -> None:
         if files.may_leave(document, window):
             document.close_project()
@@ -53,7 +60,7 @@ def file_menu(document: Document, inspector: Inspector, window: QWidget) -> Menu
     new = partial(ask_template, window, partial(_begin, document, window))
     return [
         Command("new", "&New…", "Ctrl+N", new, tip="A project from a template", icon="file-plus-outline"),
-        Command("open", "&Open…", "Ctrl+O", ask(files.open_file), tip="A project or a run", icon="folder-open-outline"),
+        Command("open", "&Open…", "Ctrl+O", open_file, tip="A project or a run", icon="folder-open-outline"),
         Command(
             "import",
             "&Import…",

@@ -7,9 +7,9 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from betapoint.arrays import Floats
 from betapoint.editing.sketch import Sketch
 from betapoint.wording import number
-from betapoint_workbench.model.sketch_painter import first_view
 from betapoint_workbench.widgets import structure_painter as drawing
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.camera import Camera
 from betapoint_workbench.widgets.viewport import Viewport, hit_at
 
 _MOST_LABELS = 40
@@ -30,8 +30,8 @@ class Preview(Viewport):
         return super().frame().adjusted(_AXES_WIDTH, 0, 0, 0)
 
     def display(self, sketch: Sketch | None) -> None:
-        if sketch and (view := first_view(sketch.shape.points)).home != self.camera.home:
-            self.look(view)
+        if sketch and (view := sketch.square_on or Camera().home) != self.camera.home:
+            self.look(Camera.facing(*view))
         self.sketch, self._case = sketch if sketch and sketch.nodes else None, 0
         self.update()
 

@@ -58,7 +58,9 @@ def ask_support(editor: Editor, parent: QWidget) -> None:
 def ask_load(editor: Editor, parent: QWidget, shown: str | None) -> None:
     nodes, cases, axes = sorted(editor.picked.nodes), places.names(editor.data, "load case"), places.axes(editor.data)
     first = shown or (cases[0] if cases else "load")
-    form = Form(parent, "Load", f"On each of {counted(len(nodes), 'node')}, in place of any that it has in this case.")
+    form = Form(
+        parent, "Load", f"For {counted(len(nodes), 'node')}. Each gets this force, in place of any in this case."
+    )
     case = form.choice("Load &case", cases, first, "An old one, or a new one.", or_typed=True)
     now = next(iter(_of_node(editor.data, (*places.CASES, first, "forces"), nodes[0])), [])
     parts = [

@@ -10,8 +10,9 @@ from betapoint.arrays import Floats
 from betapoint.editing.sketch import Sketch
 from betapoint.wording import number
 from betapoint_workbench.editor import Picked
-from betapoint_workbench.model.sketch_painter import Look, first_view, paint_motion, paint_truss
+from betapoint_workbench.model.sketch_painter import Look, paint_motion, paint_truss
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.camera import Camera
 from betapoint_workbench.widgets.structure_painter import paint_axes
 from betapoint_workbench.widgets.viewport import Hit, Viewport, hit_at, shifted
 
@@ -42,7 +43,8 @@ class Canvas(Viewport):
         self._clock, self._frames = QElapsedTimer(), QTimer(self)
         self._clock.start()
         self._frames.timeout.connect(self.update)
-        self.look(first_view(sketch.shape.points))
+        if sketch.square_on:
+            self.look(Camera.facing(*sketch.square_on))
         self.setMouseTracking(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)  # the right button may be about to drag
 

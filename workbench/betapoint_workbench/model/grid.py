@@ -1,7 +1,6 @@
 """A sheet that is edited as a spreadsheet is: by typing, pasting and filling, in one cell or in many."""
 
 from collections.abc import Iterable
-from functools import partial
 from itertools import groupby
 
 from PySide6.QtCore import QAbstractItemModel, QItemSelection, QItemSelectionModel, QModelIndex, Qt, QTimer, Signal
@@ -15,6 +14,7 @@ from betapoint.editing.diagnosis import Mistake
 from betapoint.editing.naming import Vocabulary
 from betapoint.editing.sheet import Sheet
 from betapoint.editing.writing import Data
+from betapoint.model.formula import FormulaError
 from betapoint.model.graph import Level
 from betapoint_workbench.document import Document
 from betapoint_workbench.model.formula_edit import FormulaEdit
@@ -22,7 +22,7 @@ from betapoint_workbench.model.sheet_model import Index, SheetModel
 from betapoint_workbench.widgets import export, theme
 
 _Trigger, _Select = QTableView.EditTrigger, QItemSelectionModel.SelectionFlag
-_MEASURED_ROWS, _NARROWEST, _WIDEST = 60, 36, 420
+_MEASURED_ROWS, _NARROWEST, _WIDEST = 60, 44, 420
 _ROOMY = {"g": 300, "formula": 260, "relation": 300, "sizes": 300, "load cases": 240}
 
 
@@ -37,7 +37,11 @@ class _Typing(QStyledItemDelegate):
         if field.kind in (Kind.QUANTITY, Kind.RELATION):
             known, level = Vocabulary(data), places.level_at(model.address(*place))
             level = Level.RESPONSE if level is None else level
-            judge = partial(known.mistake, allowed=level, relation=field.kind == Kind.RELATION)
+
+            def judge(text: str) -> FormulaError | None:
+                stored = field.text(field.value(text)).rjust(len(text.rstrip()))  # so that a mark stays in its place
+                return known.mistake(stored, level, relation=field.kind == Kind.RELATION)
+
             line = FormulaEdit(parent, known.words(level), judge)
         else:
             options = places.names(data, field.options) if isinstance(field.options, str) else field.options
@@ -274,6 +278,6 @@ class Grid(QTableView):
         }
         for column, field in enumerate(() if model.sheet.single else model.sheet.fields):
             texts = {field.title, *(model.text(row, column)[:100] for row in rows)}
-            least = _NARROWEST if len(model.sheet.fields) > 6 else _ROOMY.get(field.title, 90)
+            least = _NARROWEST if len(model.sheet.fields) > 6 and column else _ROOMY.get(field.title, 90)
             width = min(max(least, *(metrics.horizontalAdvance(text) + 14 for text in texts)), _WIDEST)
             self.setColumnWidth(column, width if afresh else max(width, self.columnWidth(column)))

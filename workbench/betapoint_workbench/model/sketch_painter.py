@@ -11,13 +11,11 @@ from betapoint.arrays import Floats, norm
 from betapoint.editing.sketch import Sketch
 from betapoint_workbench.editor import Picked
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.camera import Camera
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.structure_painter import paint_lines, paint_loads, paint_supports
 
 _MOST_LABELS = 400  # in view; with more, none could be read
 _MANY = 1500  # members, from which they are plain hairlines: Qt draws those ten times as fast
-_SQUARE_ON = ((90.0, 0.0), (0.0, 0.0), (0.0, 90.0))  # along x, y and z
 
 
 @dataclass(frozen=True)
@@ -25,12 +23,6 @@ class Look:
     picked: Picked = field(default_factory=Picked)
     case: str | None = None  # whose loads are drawn; by default all together
     labelled: frozenset[str] = frozenset({"node"})  # and "member"
-
-
-def first_view(points: Floats) -> Camera:
-    """Square on to a space truss that lies in a plane of its axes, as those of decks often do."""
-    flat = np.ptp(points, axis=0) == 0 if points.shape[1] == 3 and len(points) > 2 else np.zeros(3)
-    return Camera.facing(*_SQUARE_ON[int(flat.argmax())]) if flat.sum() == 1 else Camera()
 
 
 def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats, axes: Floats, look: Look) -> None:
