@@ -314,10 +314,10 @@ class Document(QObject):
     def select_items(self, keys: tuple[Key, ...]) -> None:
         member = node = None
         item = next((item for item in self.problem.items if keys and Key.of(item) == keys[0]), None)
-        if item and (structure := self.problem.structure):
+        if item and (structure := self.problem.responder):
             member = None if item.member is None else structure.member_index[item.member]
             node = None if item.node is None else structure.node_index[item.node]
-        self.select(replace(self.selection, items=keys, member=member, node=node))
+        self.select(replace(self.selection, items=keys, member=member, node=node, mechanism=None))
 
     def select(self, selection: Selection) -> None:
         if selection != self.selection:

@@ -5,10 +5,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+from betapoint.fea.plastic import Pattern
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Formula
 from betapoint.opt.state import State
 from betapoint.opt.step import check_optimisable
+from betapoint.problem.frame_geometry import frame_influences
 from betapoint.problem.geometry import Influence, influences
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
@@ -34,9 +36,9 @@ class OpenProject:
     def __init__(self, path: Path, problem: Problem) -> None:
         """`path` is the project's file or the run's, and `problem` is without the run's edits."""
         self.path, self.problem, self.project = path, problem, problem.project
-        Instance(problem, problem.design.start, Meter())
+        instance = Instance(problem, problem.design.start, Meter())
         self.title = self.project.title or path.name
-        self.influences: list[Influence] = influences(problem)
+        self.influences: list[Influence] = frame_influences(instance) if problem.frame else influences(problem)
         self.obstacle = ""  # why it cannot be optimised
         try:
             check_optimisable(problem)
@@ -77,6 +79,7 @@ class Selection:
     node: int | None = None
     variables: tuple[int, ...] = ()
     random: tuple[int, ...] = ()
+    mechanism: Pattern | None = None  # of a frame
 
 
 @dataclass(frozen=True)

@@ -27,11 +27,13 @@ from betapoint.model.errors import shorten
 from betapoint.model.formula import Formula
 from betapoint.model.project import Margin
 from betapoint.model.reading import read_project
+from betapoint.problem.frame_geometry import FrameShape, frame_shape
 from betapoint.problem.geometry import Shape, shape
 from betapoint.problem.problem import Problem
 from betapoint.shipped import folder, samples
 from betapoint_workbench.shelf import Unsaved, discard
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.frame_painter import paint_thumbnail
 from betapoint_workbench.widgets.structure_painter import paint_sketch
 
 _CARD = QSize(254, 260)
@@ -44,7 +46,7 @@ class _Card:
     path: Path
     title: str
     blurb: str
-    picture: Shape | str  # the truss or, without one, the limit states
+    picture: Shape | FrameShape | str  # the structure or, without one, the limit states
 
 
 @cache
@@ -55,9 +57,8 @@ def _cards() -> list[_Card]:
         problem = Problem(project)
         margins = [state.criterion.g for state in project.limit_states.values() if isinstance(state.criterion, Margin)]
         formulas = "\n\n".join(f"g = {g.text}" for g in margins if isinstance(g, Formula))
-        cards.append(
-            _Card(path, project.title, blurb, shape(problem, problem.design.start) if project.truss else formulas)
-        )
+        drawn = shape if project.truss else frame_shape if project.frame else None
+        cards.append(_Card(path, project.title, blurb, drawn(problem, problem.design.start) if drawn else formulas))
     return cards
 
 
@@ -80,6 +81,8 @@ class _CardDelegate(QStyledItemDelegate):
         font = QFont(option.font)
         if isinstance(card.picture, Shape):
             paint_sketch(painter, QRectF(picture), card.picture)
+        elif isinstance(card.picture, FrameShape):
+            paint_thumbnail(painter, QRectF(picture), card.picture)
         else:
             painter.setPen(colours.accent)
             painter.setFont(QFont("monospace", font.pointSize() + 1))

@@ -195,7 +195,7 @@ class MainWindow(QMainWindow):
                 for n, it in enumerate(_TITLES)
             ),
             None,
-            Command("fit", "&Fit structure", "Ctrl+0", self._fit, lambda: "truss" in editor.data),
+            Command("fit", "&Fit structure", "Ctrl+0", self._fit, lambda: {"truss", "frame"} & {*editor.data}),
             Command(
                 "dark", "&Dark theme", "Ctrl+Shift+D", self._toggle_dark, checked=lambda: theme.current() is theme.DARK
             ),

@@ -11,6 +11,8 @@ from betapoint_workbench.widgets import structure_painter as drawing
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
 from betapoint_workbench.widgets.viewport import MARGIN, Hit, Viewport, hit_at
 
+Placed = list[tuple[QRectF, str, int | str]]
+
 
 class StructureView(Viewport):
     picked = Signal(object)  # Hit
@@ -61,14 +63,18 @@ class StructureView(Viewport):
     def frame(self) -> QRectF:
         return QRectF(0, 0, self.width(), self._legend()[0][0].top()).adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
 
-    def _legend(self) -> list[tuple[QRectF, str, int | str]]:
-        """The entries, flowing across the foot of the view."""
-        metrics, placed = self.fontMetrics(), []
-        x, y, height = 4.0, 0.0, metrics.height() + 3
-        for text, symbol in drawing.legend_entries(self.scene):
-            width = metrics.horizontalAdvance(text) + 2 + drawing.SYMBOL_WIDTH * (symbol != "")
-            if x > 4 and x + width > self.width():
-                x, y = 4.0, y + height
-            placed.append((QRectF(x, y, width, height), text, symbol))
-            x += width + 8
-        return [(box.translated(0, self.height() - y - height), text, symbol) for box, text, symbol in placed]
+    def _legend(self) -> Placed:
+        return flowed(self, drawing.legend_entries(self.scene))
+
+
+def flowed(view: Viewport, entries: list[tuple[str, int | str]]) -> Placed:
+    """The entries of a legend, flowing across the foot of the view."""
+    metrics, placed = view.fontMetrics(), []
+    x, y, height = 4.0, 0.0, metrics.height() + 3
+    for text, symbol in entries:
+        width = metrics.horizontalAdvance(text) + 2 + drawing.SYMBOL_WIDTH * (symbol != "")
+        if x > 4 and x + width > view.width():
+            x, y = 4.0, y + height
+        placed.append((QRectF(x, y, width, height), text, symbol))
+        x += width + 8
+    return [(box.translated(0, view.height() - y - height), text, symbol) for box, text, symbol in placed]
