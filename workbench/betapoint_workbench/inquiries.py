@@ -8,7 +8,9 @@ import numpy as np
 from betapoint.arrays import Floats
 from betapoint.methods.analysis import analyse
 from betapoint.methods.findings import Analysis, Options
+from betapoint.methods.mechanisms import Listing, mechanisms
 from betapoint.methods.modes import governing, modes_of
+from betapoint.methods.recognising import known_places
 from betapoint.methods.sensitivity import Sensitivities, sensitivities
 from betapoint.methods.verify import Verdict, verify
 from betapoint.methods.views import Path, Slice, search_path, slice_through
@@ -36,6 +38,20 @@ class Picture:
     points: Floats  # its design points, the nearest first
     beta: float | None
     slice: Slice | None  # None with fewer than two random variables
+
+
+@dataclass(frozen=True)
+class Ranked:
+    listing: Listing
+    known: tuple[int | None, ...]  # the place of each among the mechanisms of the analysis, which other pages name
+
+
+def ranked(
+    subject: Subject, searched: Analysis, count: int, level: float | None, problem: Problem, watch: Watcher, _: Tell
+) -> Ranked:
+    instance = subject.instance(problem, watch).knowing(searched.mechanisms)
+    listing = mechanisms(instance, count, level)
+    return Ranked(listing, known_places(instance, listing))
 
 
 def analysed(subject: Subject, options: Options, problem: Problem, watch: Watcher, tell: Tell) -> Analysis:

@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from betapoint.methods.findings import Analysis, Options
+from betapoint.methods.mechanisms import COUNT
 from betapoint.methods.sensitivity import Sensitivities
 from betapoint.methods.verify import Verdict
 from betapoint.model.errors import InputError
@@ -17,10 +18,12 @@ from betapoint.problem.meter import Calls
 from betapoint.rel.sampling import Estimate
 from betapoint_workbench import inquiries
 from betapoint_workbench.document import Document
-from betapoint_workbench.inquiries import Picture, Subject
+from betapoint_workbench.inquiries import Picture, Ranked, Subject
 from betapoint_workbench.session import Notice, Snapshot
 from betapoint_workbench.solver import Solver
 from betapoint_workbench.worker import Done, Fault, Task
+
+LISTING = "Listing the mechanisms of"
 
 
 class Inspector(QObject):
@@ -33,9 +36,10 @@ class Inspector(QObject):
         super().__init__(parent)
         self._document, self.options = document, Options()
         self.axes: tuple[int, int] | None = None  # of the slice; None chooses
+        self.extent: tuple[int, float | None] = COUNT, None  # the most mechanisms to list, and their highest β
         self.working = ""  # what it is doing
         self.progress: Calls | None = None
-        self._wanted = self._halted = False
+        self._wanted = self._listing_wanted = self._halted = False
         self._store: Callable[[Any], None] = lambda _: None
         self._solver = Solver(self, eager=False)
         self._solver.done.connect(self._on_done)
@@ -53,6 +57,7 @@ class Inspector(QObject):
         self.analysis: Analysis | None = None  # by the method last asked for
         self.searched: Analysis | None = None  # the last one that had design points
         self.sensitivities: Sensitivities | None = None
+        self.ranked: Ranked | None = None  # a frame's mechanisms
         self.verdicts: dict[str, Verdict] = {}
         self.estimates: dict[str, list[Estimate]] = {}  # as they converged, by limit state
         self._pictures: dict[tuple[int | None, tuple[int, int] | None], Picture] = {}
@@ -78,6 +83,18 @@ class Inspector(QObject):
     def set_wanted(self, on: bool) -> None:
         """Nothing is worked out unasked while the workspace is not in view."""
         self._wanted, self._halted = on, False
+        self._follow()
+
+    def set_listing_wanted(self, on: bool) -> None:
+        """Its proof can take long, so a list is made only while its page is in view."""
+        self._listing_wanted = on
+        if on:
+            self._follow()
+
+    def set_extent(self, count: int, level: float | None) -> None:
+        if self.working == LISTING:
+            self.cancel()
+        self.extent, self.ranked, self._halted = (count, level), None, False
         self._follow()
 
     def set_options(self, options: Options) -> None:
@@ -126,6 +143,7 @@ class Inspector(QObject):
 
     def _on_project(self) -> None:
         self.options, self.axes = replace(self.options, start={}), None
+        self.extent = COUNT, None
         self._forget(None)
 
     def _follow(self) -> None:
@@ -143,8 +161,11 @@ class Inspector(QObject):
             searched, key = self.searched, (self.item, self.axes)
             if searched is None:
                 self._ask("Searching", partial(inquiries.analysed, self._subject, Options()), self._searched)
+            elif self._listing_wanted and shown.problem.frame and self.ranked is None:
+                task: Task = partial(inquiries.ranked, self._subject, searched, *self.extent)
+                self._ask(LISTING, task, lambda found: setattr(self, "ranked", found))
             elif key[0] is not None and key not in self._pictures:
-                task: Task = partial(inquiries.pictured, self._subject, searched, key[0], key[1])
+                task = partial(inquiries.pictured, self._subject, searched, key[0], key[1])
                 self._ask("Drawing", task, lambda picture: self._pictures.update({key: picture}))
             elif self.sensitivities is None and searched.points is not None and searched.findings:
                 task = partial(inquiries.differentiated, self._subject, searched)

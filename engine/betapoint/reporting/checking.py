@@ -57,7 +57,9 @@ def final_check(dossier: Dossier) -> Iterator[Block]:
         "At the means, the tightest first. The margin is negative where the limit is passed.",
     )
     if dossier.system and len(dossier.system.modes) > 1:
-        yield _system(dossier.system)
+        modes = counted(len(dossier.system.modes), "mode")
+        note = f"The probability that any limit state fails: first-order, from {modes}."
+        yield system_table("Series system", dossier.system, note)
     if checked and dossier.optimised:
         compared = list(comparisons(checked))
         yield Table(
@@ -158,7 +160,7 @@ def _sampled(finding: Finding) -> list[str]:
     return [text.replace("+-", "±") for text in finding.readings]
 
 
-def _system(system: System) -> Table:
+def system_table(name: str, system: System, note: str) -> Table:
     def cell(pf: float) -> Cell:
         return Reading(pf, f"{pf:.3e}")
 
@@ -167,8 +169,7 @@ def _system(system: System) -> Table:
         ("Ditlevsen's bounds", None, *map(cell, system.ditlevsen)),
         ("Cornell's bounds", None, *map(cell, system.cornell)),
     ]
-    note = f"The probability that any limit state fails: first-order, from {counted(len(system.modes), 'mode')}."
-    return Table("Series system", ("by", "Pf", "lower", "upper"), rows, note)
+    return Table(name, ("by", "Pf", "lower", "upper"), rows, note)
 
 
 def _other_method(analysis: Analysis) -> Table:

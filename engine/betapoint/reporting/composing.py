@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from betapoint import __version__
-from betapoint.reporting import checking, designing, history, method, modelling, sensitivity, summary
+from betapoint.reporting import checking, collapsing, designing, history, method, modelling, sensitivity, summary
 from betapoint.reporting.content import Report, section
 from betapoint.reporting.dossier import Dossier
 
@@ -18,6 +18,7 @@ def compose(dossier: Dossier, when: datetime | None = None) -> Report:
         "History": history.blocks(dossier),
         "Design": designing.design(dossier),
         "Final check" if dossier.optimised else "Analysis": checking.final_check(dossier),
+        "Collapse mechanisms": collapsing.blocks(dossier),
         "Verify": checking.verdicts(dossier),
         "Sensitivities": sensitivity.blocks(dossier),
     }

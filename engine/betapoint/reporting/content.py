@@ -6,7 +6,9 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Literal, TypeAlias
 
 from betapoint.arrays import Floats, Ints, Mask
+from betapoint.methods.mechanisms import Listing, Mechanism
 from betapoint.model.formula import Formula, Quantity
+from betapoint.problem.frame_geometry import FrameShape
 from betapoint.problem.geometry import Shape
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
@@ -87,13 +89,35 @@ class Drawing:
     numbered: bool = False
 
 
+@dataclass(frozen=True, eq=False)
+class FrameDrawing:
+    caption: str
+    problem: Problem
+    shape: FrameShape
+    _: KW_ONLY
+    assessment: Assessment | None = None  # colours the member ends
+    mechanism: Mechanism | None = None
+    moments: Floats | None = None
+    numbered: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Gallery:
+    """A frame's mechanisms, side by side."""
+
+    caption: str
+    shape: FrameShape
+    listing: Listing
+    target: float | None
+
+
 @dataclass(frozen=True)
 class BarChart:
     caption: str
     series: Sequence[tuple[str, Sequence[tuple[str, float]]]]  # side by side: a heading, and names with values
 
 
-Figure: TypeAlias = Plot | Drawing | BarChart
+Figure: TypeAlias = Plot | Drawing | FrameDrawing | Gallery | BarChart
 Block: TypeAlias = Table | Paragraph | Figure
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from betapoint.model.formula import Formula, Response
 from betapoint.model.project import Project
 from betapoint.problem.geometry import loaded, shape
-from betapoint.reporting.content import Block, Cell, Drawing, Paragraph, Table, rounded
+from betapoint.reporting import framing
+from betapoint.reporting.content import Block, Cell, Drawing, FrameDrawing, Paragraph, Table, rounded
 from betapoint.reporting.dossier import Dossier
 from betapoint.runs.summary import size_in_words
 from betapoint.wording import number
@@ -54,10 +55,14 @@ def design(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph("The model has no design variables.")
     if problem.structure:
         yield from _at_means(dossier)
+    if problem.frame:
+        yield from framing.at_means(dossier, problem.frame)
 
 
-def result_drawing(dossier: Dossier) -> Iterator[Drawing]:
+def result_drawing(dossier: Dossier) -> Iterator[Drawing | FrameDrawing]:
     problem = dossier.problem
+    if problem.frame:
+        yield from framing.checks(dossier, problem.frame)
     if problem.structure and any(item.member is not None or item.node is not None for item in problem.items):
         caption = "The design reported. Width shows area, and colour the worst check of each member and node."
         drawn = shape(problem, dossier.assessment.design)

@@ -8,7 +8,9 @@ import numpy as np
 
 from betapoint.methods.analysis import analyse
 from betapoint.methods.findings import Analysis, Options
+from betapoint.methods.mechanisms import Listing, mechanisms
 from betapoint.methods.modes import system
+from betapoint.methods.recognising import known_places
 from betapoint.methods.sensitivity import Sensitivities, sensitivities
 from betapoint.methods.verify import Verdict, verify
 from betapoint.opt.advice import believed
@@ -46,6 +48,7 @@ class Dossier:
     system: System | None
     sensitivities: Sensitivities | None
     verdicts: Mapping[str, Verdict]
+    listing: Listing | None  # a frame's lowest mechanisms
 
     @property
     def problem(self) -> Problem:
@@ -67,6 +70,12 @@ class Dossier:
         results = self.assessment.limit_states
         ranks = [(it.beta is not None, it.target is None, (it.beta or 0.0) - (it.target or 0.0)) for it in results]
         return sorted(range(len(results)), key=ranks.__getitem__)
+
+    @cached_property
+    def known_as(self) -> list[str]:
+        """What the check calls each listed mechanism, if it knows it."""
+        places = known_places(self.instance, self.listing) if self.listing else ()
+        return ["" if place is None else f"mechanism {place + 1}" for place in places]
 
     @property
     def doubted(self) -> list[str]:
@@ -91,13 +100,15 @@ def investigate(request: Request, problem: Problem, watcher: Watcher | None = No
         assert analysis.points is not None
         assessment, points, instance = analysis.assessment, analysis.points, instance.knowing(analysis.mechanisms)
     states, verdicts = instance.problem.limit_states, request.verdicts
+    listing = mechanisms(instance) if problem.frame else None
     if not (states.items and len(instance.problem.randomness.axes)):
-        return Dossier(request, instance, controls, assessment, checked, None, None, {})
+        return Dossier(request, instance, controls, assessment, checked, None, None, {}, listing)
     if request.seed is not None:
         verdicts = verify(instance, request.seed, None, claims)
     series = system(states, points, assessed(instance, points))
     slopes = sensitivities(instance, points)
-    return Dossier(request, instance, controls, assessment, checked, series, slopes, {it.name: it for it in verdicts})
+    named = {it.name: it for it in verdicts}
+    return Dossier(request, instance, controls, assessment, checked, series, slopes, named, listing)
 
 
 def _is_checked(state: State) -> bool:

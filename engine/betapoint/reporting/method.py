@@ -7,6 +7,7 @@ from betapoint.model.errors import listed
 from betapoint.opt.strategies import STRATEGIES
 from betapoint.problem.results import BETA_TOLERANCE, CONSTRAINT_TOLERANCE
 from betapoint.rel.form import EPSILON
+from betapoint.reporting import framing
 from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, rounded, stated
 from betapoint.reporting.dossier import Dossier
 
@@ -26,6 +27,8 @@ _SQP = (
 def blocks(dossier: Dossier) -> Iterator[Block]:
     if dossier.problem.limit_states.items and len(dossier.problem.randomness.axes):
         yield Paragraph(_FORM)
+    if dossier.problem.frame:
+        yield from framing.method(dossier)
     if dossier.optimised:
         yield Paragraph(_SQP)
     yield Table("Settings", ("setting", "value"), list(_settings(dossier)), headed=False)

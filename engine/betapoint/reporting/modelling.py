@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from betapoint.model.formula import Formula, Quantity
-from betapoint.model.project import Criterion, DisplacementLimit, Margin, Relation, Truss
+from betapoint.model.project import CollapseLimit, Criterion, DisplacementLimit, HingeLimit, Margin, Relation, Truss
 from betapoint.model.symbols import Symbols
 from betapoint.problem.geometry import shape
+from betapoint.reporting import framing
 from betapoint.reporting.content import Block, Cell, Drawing, Paragraph, Table, rounded, stated, words
 from betapoint.reporting.dossier import Dossier
 from betapoint.wording import counted
@@ -22,6 +23,8 @@ def model(dossier: Dossier) -> Iterator[Block]:
     yield from (Paragraph(text) for text in project.description.split("\n\n") if text.strip())
     if project.truss:
         yield from _structure(dossier, project.truss)
+    if frame := dossier.problem.frame:
+        yield from framing.model(dossier, frame)
     symbols = Symbols(project)
     yield Table(
         "Constants",
@@ -44,6 +47,7 @@ def model(dossier: Dossier) -> Iterator[Block]:
         given["greatest Pf of the series system"] = aim.system_pf
         rows = [(name, stated(it)) for name, it in given.items() if it is not None]
         yield Table("Objective", ("entry", "value"), [("goal", goal), *rows])
+    covered = "member end" if project.frame else "member and combination"
     counts = Counter(item.entry for item in dossier.problem.items)
     for name, key, entries, note in (
         ("Limit states as stated", "limit_states", project.limit_states, "Failure is g ≤ 0, or a limit exceeded."),
@@ -64,7 +68,7 @@ def model(dossier: Dossier) -> Iterator[Block]:
                 )
                 for each, it in entries.items()
             ],
-            note + " An entry makes a check for each member and combination that it covers." * several,
+            note + f" An entry makes a check for each {covered} that it covers." * several,
         )
 
 
@@ -185,6 +189,10 @@ def _criterion(criterion: Criterion) -> str:
         return f"{criterion.left.text.strip()} {sign} {criterion.right.text.strip()}"
     if isinstance(criterion, DisplacementLimit):
         return f"|u{criterion.direction}| ≤ {_text(criterion.limit)} at node {criterion.node}"
+    if isinstance(criterion, CollapseLimit):
+        return "no collapse, by any mechanism"
+    if isinstance(criterion, HingeLimit):
+        return "elastic |M| ≤ Mp at every member end"
     where = f"{'member' if isinstance(criterion.members, int) else 'group'} {criterion.members}"
     parts = [f"|stress| ≤ {_text(criterion.limit)} in {where}"]
     if criterion.compression_limit is not None:

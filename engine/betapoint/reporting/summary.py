@@ -8,6 +8,7 @@ from betapoint.model.errors import listed
 from betapoint.opt.state import Status
 from betapoint.problem.results import BETA_TOLERANCE, Basis
 from betapoint.reporting.checking import sampled_index
+from betapoint.reporting.collapsing import doubts
 from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, Tone, rounded
 from betapoint.reporting.designing import result_drawing
 from betapoint.reporting.dossier import Dossier
@@ -28,6 +29,7 @@ def standing(dossier: Dossier) -> Paragraph:
     words += ["search failed"] * bool(assessment.failed)
     words += ["requirements not met"] * bool(_missed(dossier))
     words += ["FORM not confirmed"] * bool(dossier.doubted or _contradicted(dossier))
+    words += ["lowest mechanism not proved"] * any(doubts(dossier))
     words += ["requirements removed"] * bool(dossier.controls.edits.removed)
     words += ["model edited since"] * request.stale
     tone: Tone = "bad" if any(_warnings(dossier)) else "good" if _converged(dossier) else "plain"
@@ -56,6 +58,8 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         count, limited = len(truss.members), {item.member for item in dossier.problem.items} - {None}
         if len(limited) < count:
             yield Paragraph(f"Members without a stress limit of their own: {count - len(limited):,} of {count:,}.")
+    if dossier.problem.frame and not dossier.problem.collapses:
+        yield Paragraph("The frame has no requirement on collapse. Its mechanisms are listed, but not checked.")
     yield Table("Summary", ("entry", "value"), list(_facts(dossier)), headed=False)
     yield from result_drawing(dossier)
 
@@ -116,6 +120,7 @@ def _warnings(dossier: Dossier) -> Iterator[str]:
         yield f"By Verify's sampling, the design falls short of the target of {listed(short)}."
     if contradicted := _contradicted(dossier):
         yield f"By a second method, the design falls short of the target of {listed(contradicted)}."
+    yield from doubts(dossier)
     if removed := sorted(dossier.controls.edits.removed):
         yield f"Removed by hand, and not checked: {listed(removed)}."
     if inexact := [it.name for it in assessment.results if it.basis != Basis.EXACT]:
@@ -172,6 +177,8 @@ def _facts(dossier: Dossier) -> Iterator[Sequence[Cell]]:
         yield "lowest β by Verify's sampling", f"{sampled_index(least).text}, of {least.name}"
     if totals and totals.pf is not None and dossier.problem.systemic:
         yield "Pf of the series system", exact_only(totals.pf, f"{totals.pf:.2e}", totals.basis)
+    elif dossier.system and dossier.problem.limit_states.mechanism.any():
+        yield "Pf of the series system, first-order", Reading(dossier.system.pf, f"{dossier.system.pf:.2e}")
     aimed = [it for it in assessment.limit_states if it.target is not None]
     plain = assessment.constraints + (totals.limits if totals else ())
     for name, results in (("targets reached" + " by FORM" * bool(dossier.doubted), aimed), ("constraints met", plain)):

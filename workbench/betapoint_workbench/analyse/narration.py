@@ -4,7 +4,7 @@ from betapoint.methods.findings import METHODS
 from betapoint.model.errors import listed
 from betapoint.wording import counted
 from betapoint_workbench.document import Document
-from betapoint_workbench.inspector import Inspector
+from betapoint_workbench.inspector import LISTING, Inspector
 from betapoint_workbench.widgets.banner import Headline
 
 
@@ -16,7 +16,7 @@ def headline(document: Document, inspector: Inspector) -> Headline | None:
     what = (
         "the what-if" if document.is_what_if else f"iteration {node.state.number}" if node.state.number else "the start"
     )
-    if inspector.working in ("Searching", "Analysing", "Verifying"):
+    if inspector.working in ("Searching", "Analysing", "Verifying", LISTING):
         calls = inspector.progress
         effort = f" {calls.values + calls.verification:,} evaluations so far." if calls else ""
         return Headline(f"{inspector.working} {what}…{effort}", commands=("cancel",))

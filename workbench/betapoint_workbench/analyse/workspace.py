@@ -4,6 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from betapoint_workbench.analyse.design_point import DesignPointPage
+from betapoint_workbench.analyse.mechanisms import MechanismsPage
+from betapoint_workbench.analyse.moments import MomentsPage
 from betapoint_workbench.analyse.overview import HeatPage, SamplingPage, SystemPage
 from betapoint_workbench.analyse.results import ResultsPanel
 from betapoint_workbench.analyse.statics import StaticsPage
@@ -44,13 +46,17 @@ class AnalyseWorkspace(QWidget):
         self.limit_state = _LimitStatePage(inspector, opened) if random else None
         self.statics = StaticsPage(document, inspector) if opened.project.truss else None
         self.vibration = VibrationPage(document) if opened.project.truss and opened.project.truss.mode_count else None
+        self.mechanisms = MechanismsPage(document, inspector) if opened.project.frame else None
+        self.moments = MomentsPage(document, inspector) if opened.project.frame else None
         self.heat = HeatPage(document, inspector) if random else None
         self.system, self.sampling = (
             (SystemPage(inspector) if random else None),
             (SamplingPage(inspector) if random else None),
         )
         pages: dict[str, Page | None] = {
+            "Mechanisms": self.mechanisms,
             "Limit state": self.limit_state,
+            "Moments": self.moments,
             "Structure": self.statics,
             "Vibration": self.vibration,
             "Heat map": self.heat,

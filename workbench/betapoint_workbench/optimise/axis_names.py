@@ -18,8 +18,9 @@ def length_unit(opened: OpenProject) -> str | None:
 
 
 def cost_unit(opened: OpenProject) -> str:
+    """A frame's volume is a length times a moment."""
     length = length_unit(opened)
-    return f"{length}³" if length and opened.cost_name == "volume" else ""
+    return f"{length}³" if length and opened.cost_name == "volume" and not opened.project.frame else ""
 
 
 def cost_axis(opened: OpenProject) -> str:

@@ -16,6 +16,9 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.widgets.form import Form
 
 _KINDS = {"Constraint": "constraints", "Limit state": "limit_states"}
+_ON_FRAME = {"A formula": "", "Collapse": "collapse", "A first hinge": "first_hinge"}
+_TRUSS_HELP = 'On a truss, either may be a table as in the project file: { member = 12, limit = "fy" }.'
+_FRAME_HELP = "On a frame, either may instead be against collapse by any mechanism, or a first hinge at any member end."
 
 
 def steer(document: Document, change: Intervention) -> None:
@@ -114,21 +117,29 @@ def ask_constant(document: Document, parent: QWidget) -> None:
 
 
 def ask_requirement(document: Document, parent: QWidget) -> None:
+    on_frame = document.problem.frame is not None
     intro = (
         "A constraint is a relation at the means, such as h <= 4*b. A limit state is a formula g that fails at g ≤ 0, "
-        'such as R - S. On a truss, either may be a table as in the project file: { member = 12, limit = "fy" }.'
-    )
+        "such as R - S. "
+    ) + (_FRAME_HELP if on_frame else _TRUSS_HELP)
     form = Form(parent, "Add a requirement", intro)
     kind = form.choice("&Kind", list(_KINDS), "Constraint", "A constraint is deterministic.")
     name = form.line("&Name", "", "A name that is not yet in use.")
+    against = form.choice("&Against", list(_ON_FRAME), "", "What it guards against.") if on_frame else None
     formula = form.line("&Formula", "", "It may use every name of the project.")
+    if against:
+        form.enable_with("Against", {"Formula": "A formula"})
     targets = [item.target for item in document.steered.limit_states.items if item.target is not None]
     target = form.number("Least &β", max(targets, default=None), "For a limit state.", "none")
 
     def apply() -> None:
         if not name():
             raise InputError("Name", "is missing")
-        entry: Any = parse_toml(f"it = {formula()}")["it"].value if formula().startswith("{") else formula()
+        entry: Any = formula()
+        if against and (key := _ON_FRAME[against()]):
+            entry = {key: True}
+        elif entry.startswith("{"):
+            entry = parse_toml(f"it = {entry}")["it"].value
         if kind() == "Limit state":
             entry = entry if isinstance(entry, dict) else {"g": entry}
             entry = entry if target() is None or "pf" in entry else {"beta": target(), **entry}

@@ -7,6 +7,8 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.optimise import plots, steering
 from betapoint_workbench.optimise.advice import AdvicePanel
 from betapoint_workbench.optimise.aims import CostPanel, SystemPanel
+from betapoint_workbench.optimise.frame import FramePanel
+from betapoint_workbench.optimise.mechanisms import MechanismsPanel
 from betapoint_workbench.optimise.prices import PricesPage
 from betapoint_workbench.optimise.requirements import ConstraintsPanel, LimitStatesPanel
 from betapoint_workbench.optimise.review import BranchesPage, CheckPage
@@ -32,7 +34,9 @@ class OptimiseWorkspace(QWidget):
         self.random = RandomPage(document) if project.random else None
         self.constants = ConstantsPage(document) if project.constants else None
         self.variables = tabs({"Design": self.design, "Random": self.random, "Constants": self.constants})
-        self.structure = StructurePanel(document, opened) if project.truss else None
+        drawn = StructurePanel if project.truss else FramePanel if project.frame else None
+        self.structure = drawn(document, opened) if drawn else None
+        self.mechanisms = MechanismsPanel(document) if runs and project.frame else None
         self.advice = AdvicePanel(document, opened) if runs else None
         self.sensitivity = SensitivityPage(document) if project.random else None
         self.check = CheckPage(document) if runs else None
@@ -57,13 +61,13 @@ class OptimiseWorkspace(QWidget):
             self._by_section["constraints"].append(self.plots[2])
             design = plots.design_panels(document, opened)
             cut = 2 if project.limit_states else 3  # the margins go where there is room
-            self.plots += design
+            self.plots += [*filter(None, [self.mechanisms]), *design]
             first, second = self.plots[:cut], self.plots[cut:]
             assert self.system
             first.append(self.system) if project.constraints and project.limit_states else second.insert(0, self.system)
             self.plots.append(self.system)
             rows = [
-                across([(it, 680 if isinstance(it, plots.GradedPanel) else 460) for it in row])
+                across([(it, 680 if isinstance(it, plots.GradedPanel | MechanismsPanel) else 460) for it in row])
                 for row in (first, second)
             ]
 
@@ -113,6 +117,8 @@ class OptimiseWorkspace(QWidget):
         self.timeline.refresh()
         if self.system:
             self.system.setVisible(self._document.problem.systemic and counts["limit_states"] > 0)
+        if self.mechanisms:
+            self.mechanisms.setVisible(self._document.problem.collapses)
         if counts != self._counts:
             self._counts = counts
             for section, panels in self._by_section.items():

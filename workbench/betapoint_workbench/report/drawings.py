@@ -16,7 +16,7 @@ from betapoint_workbench.widgets.camera import Camera
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
 
 _MARGIN, _LOWEST, _HIGHEST = 42, 130, 400  # pixels
-_MOST_NUMBERED = 60  # members
+MOST_NUMBERED = 60  # members
 _SIDE_VIEWS = (("elevation", Camera(0, 0)), ("plan", Camera(0, 90)))
 
 
@@ -42,8 +42,8 @@ def draw_structure(drawing: Drawing) -> QImage:
             painter, drawing, scene, Camera(), frame.adjusted(_MARGIN, _MARGIN, -_MARGIN, -_MARGIN), coloured
         )
         structure_painter.paint_axes(painter, QPointF(16, height - 16), Camera().axes(points.shape[1]))
-        if drawing.numbered and len(truss.members) <= _MOST_NUMBERED:
-            _paint_numbers(painter, screen, screen[drawing.shape.ends], list(truss.nodes), list(truss.members))
+        if drawing.numbered and len(truss.members) <= MOST_NUMBERED:
+            paint_numbers(painter, screen, screen[drawing.shape.ends], list(truss.nodes), list(truss.members))
         unloaded = replace(scene, shape=replace(scene.shape, loads=0 * scene.shape.loads))
         for row, (name, camera) in enumerate(_SIDE_VIEWS if beside else ()):
             frame = QRectF(width, row * height / 2, WIDTH - width, height / 2)
@@ -98,7 +98,7 @@ def _paint_view(
     return screen
 
 
-def _paint_numbers(painter: QPainter, screen: Floats, segments: Floats, nodes: list[int], members: list[int]) -> None:
+def paint_numbers(painter: QPainter, screen: Floats, segments: Floats, nodes: list[int], members: list[int]) -> None:
     """A node's is in a ring. A member's slides to where it is clearest, since diagonals share their middles."""
     colours, taken = theme.current(), screen
     painter.setFont(lettering(9))

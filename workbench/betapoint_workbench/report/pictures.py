@@ -6,10 +6,11 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPen
 from PySide6.QtWidgets import QWidget
 
-from betapoint.reporting.content import BarChart, Figure, Plot
+from betapoint.reporting.content import BarChart, Figure, FrameDrawing, Gallery, Plot
 from betapoint.reporting.text import legible
 from betapoint_workbench.report.canvas import SHARPNESS, WIDTH, canvas, lettering, swatch
 from betapoint_workbench.report.drawings import draw_structure
+from betapoint_workbench.report.frames import draw_frame, draw_gallery
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.bars import Bar, Bars
 from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, span_of
@@ -21,6 +22,10 @@ _FLAG_ROOM = 18  # pixels above a plot, for the letters of the interventions
 def picture(figure: Figure) -> QImage:
     if isinstance(figure, Plot):
         return _history(figure)
+    if isinstance(figure, FrameDrawing):
+        return draw_frame(figure)
+    if isinstance(figure, Gallery):
+        return draw_gallery(figure)
     return _bars(figure) if isinstance(figure, BarChart) else draw_structure(figure)
 
 
