@@ -42,7 +42,7 @@ class Gallery(QListWidget):
         self.viewport().update()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        room = self.width() - 14  # the same with a scroll bar as without, or the two would chase each other
+        room = self.width() - 20  # the same with a scroll bar as without, or the two would chase each other
         width = room // max(1, room // round(_LEAST_WIDTH * (1.3 if room > _WIDE else 1)))
         self.setGridSize(QSize(width, round(0.62 * width) + 2 * self.fontMetrics().height() + 6))
         super().resizeEvent(event)

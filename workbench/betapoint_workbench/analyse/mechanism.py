@@ -39,7 +39,10 @@ class MechanismView(QWidget):
         self.hinge = 0  # the selected one
         self.heading, self.margin, self.faces = text_label(), text_label(), text_label()
         self.heading.setFont(theme.scaled_font(self.font(), 1, bold=True))
-        self.faces.setFont(theme.scaled_font(self.font(), 0.9))
+        self.remark = text_label()
+        self.remark.setStyleSheet(f"color: {theme.current().muted.name()}")
+        for label in (self.faces, self.remark):
+            label.setFont(theme.scaled_font(self.font(), 0.9))
         self.moving = QCheckBox("An&imate")
         self.moving.setChecked(True)
         self.moving.toggled.connect(self._pace)
@@ -59,12 +62,17 @@ class MechanismView(QWidget):
         upper, side = _column(self.view, self.margin), _column(self.polygon, self.faces)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
         column.addLayout(top)
+        column.addWidget(self.remark)
         column.addWidget(down([(upper, 620), (across([(self.table, 560), (side, 440)]), 380)]) or QWidget(), 1)
         self._clock.start()
 
-    def display(self, frame: BoundFrame, shape: FrameShape, mechanism: Mechanism | None, heading: str) -> None:
+    def display(
+        self, frame: BoundFrame, shape: FrameShape, mechanism: Mechanism | None, heading: str = "", remark: str = ""
+    ) -> None:
         self.heading.setText(heading)
+        self.remark.setText(remark)
         if shape is self._scene.shape and mechanism is self._scene.mechanism:
             return
         self._frame, self._scene = frame, replace(self._scene, shape=shape, mechanism=mechanism)
@@ -115,8 +123,8 @@ class MechanismView(QWidget):
             member = self._end(row) // 2
             moment = float(self._scene.shape.moment[member])
             self.polygon.display(self._frame.faces[member], moment, hinges[row])
-            faces = " and ".join(face_words(*it) for it in hinges[row].faces)
-            self.faces.setText(f"Yields on {faces}, with a mean Mp of {number(moment, 4)}.")
+            faces = "\n".join(face_words(*it) for it in hinges[row].faces)
+            self.faces.setText(f"Mean Mp {number(moment, 4)}. Yields on\n{faces}")
         else:
             self.polygon.begin(" ")
             self.faces.clear()

@@ -121,12 +121,12 @@ class MechanismsPage(Page):
         ranked, row, frame = self._inspector.ranked, self.gallery.currentRow(), self._document.problem.frame
         assert frame
         if not (ranked and ranked.listing is self.gallery.listing and row >= 0):
-            self.mechanism.display(frame, self._shape, None, "")
+            self.mechanism.display(frame, self._shape, None)
             return
         mechanism, known = ranked.listing.mechanisms[row], ranked.known[row]
         words = ", ".join(figures(mechanism, scattered=ranked.listing.proof.lowest is not None))
-        alias = "" if known is None else f" (“mechanism {known + 1}” on other pages)"
-        self.mechanism.display(frame, self._shape, mechanism, f"#{row + 1}: {words}{alias}")
+        alias = "" if known is None else f"Other pages call it mechanism {known + 1}, in the order of discovery."
+        self.mechanism.display(frame, self._shape, mechanism, f"#{row + 1}: {words}", alias)
 
 
 def _system_words(listing: Listing) -> str:

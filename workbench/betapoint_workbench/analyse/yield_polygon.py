@@ -44,7 +44,7 @@ class YieldPolygon(Chart):
         self.yielding, self._strip = [np.unique(it, axis=0)[[0, -1]] for it in touching if len(it)], strip
         self.begin()
         axis = self.getPlotItem().getAxis("left")
-        axis.setStyle(showValues=not strip)
+        axis.setStyle(showValues=not strip, tickLength=0 if strip else 4)
         axis.setLabel("any N" if strip else "N", color=colours.muted.name())
         self.getPlotItem().showGrid(y=not strip)
         style = Qt.PenStyle.DotLine if strip else Qt.PenStyle.SolidLine

@@ -113,8 +113,9 @@ def paint_frame(painter: QPainter, scene: FrameScene, camera: Camera, box: QRect
         _paint_values(painter, scene.moments, screen[shape.ends], tips)
     if scene.numbered and crowding > 0.6:
         painter.setPen(colours.muted)
-        for id, (x, y) in zip(shape.nodes, screen.tolist(), strict=True):
-            painter.drawText(QPointF(x + 8, y - 8), str(id))
+        clear = np.where(shape.loads[:, 2] != 0, 14, 9)  # of a moment's arc
+        for id, place in zip(shape.nodes, screen + clear[:, None] * _FLAT, strict=True):
+            painter.drawText(QPointF(*place), str(id))
 
 
 def paint_thumbnail(painter: QPainter, box: QRectF, shape: FrameShape, mechanism: Mechanism | None = None) -> None:
@@ -189,8 +190,8 @@ def _paint_diagram(painter: QPainter, segments: Floats, tips: Floats) -> None:
 
 
 def _paint_values(painter: QPainter, moments: Floats, segments: Floats, tips: Floats) -> None:
-    """The greatest first, and each only where it has room."""
-    taken: list[QRectF] = []
+    """The greatest first, and each only where it has room and is not a repeat at its node."""
+    taken: dict[tuple[object, ...], QRectF] = {}
     outward = tips - segments.reshape(-1, 2)
     inward = (segments[:, ::-1] - segments).reshape(-1, 2)
     painter.setPen(theme.current().text)
@@ -200,6 +201,7 @@ def _paint_values(painter: QPainter, moments: Floats, segments: Floats, tips: Fl
         half = np.array([box.width(), box.height()]) / 2
         out, along = (it[end] / max(float(norm(it[end])), 1e-9) for it in (outward, inward))
         box.moveCenter(QPointF(*(tips[end] + out * (half + 4) + 0.8 * along * half)))
-        if not any(box.intersects(other) for other in taken):
-            taken.append(box)
+        label = text, *segments.reshape(-1, 2)[end].tolist()
+        if label not in taken and not any(box.intersects(other) for other in taken.values()):
+            taken[label] = box
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
