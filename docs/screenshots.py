@@ -45,6 +45,16 @@ def main(scratch: Path) -> None:
     window.model.show_place(("random", "Waves", "cov"))
     rest("model")
 
+    document.open(samples()["two-storey-frame"])
+    window.commands["to Analyse"].trigger()
+    while not window.inspector.ranked:
+        QTest.qWait(50)
+    rest()
+    window.analyse.mechanisms.mechanism.moving.setChecked(False)
+    window.analyse.mechanisms.gallery.setCurrentRow(1)
+    rest("mechanisms")
+    window.commands["to Optimise"].trigger()
+
     script = read_script(DOCS / "tutorial.toml")
     document.open(samples()["jacket"])
     document.steer(script.start)

@@ -87,8 +87,8 @@ class Inspector(QObject):
 
     def set_listing_wanted(self, on: bool) -> None:
         """Its proof can take long, so a list is made only while its page is in view."""
-        self._listing_wanted = on
-        if on:
+        was, self._listing_wanted = self._listing_wanted, on
+        if on and not was:
             self._follow()
 
     def set_extent(self, count: int, level: float | None) -> None:
@@ -138,6 +138,8 @@ class Inspector(QObject):
         return Subject(self.snapshot.state.controls.edits, self.snapshot.assessment.design)
 
     def _searched(self, analysis: Analysis) -> None:
+        if self.searched and self.searched.mechanisms != analysis.mechanisms:  # the list refers to their numbers
+            self.ranked = None
         self.analysis, self.searched = self.analysis or analysis, analysis
         self.sensitivities, self._pictures = None, {}
 

@@ -84,7 +84,7 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         ("#", "member", "node", "rotation", "elongation"),
         list(_hinges(listing)),
         "The rotation is the node's against the member, counter-clockwise.",
-        place="appendix",
+        place="sheet",
     )
 
 

@@ -14,7 +14,7 @@ from betapoint.reporting.dossier import Dossier
 _FORM = (
     "Each reliability index β is found by the first-order reliability method (FORM). It is the distance, in the space "
     "of independent standard normal variables, from the origin to the design point: the likeliest point at which the "
-    "limit state fails. Then Pf = Φ(−β). Each way to fail, such as tension, compression or buckling, is searched on "
+    "limit state fails. Then Pf = Φ(−β). Each way to fail, such as {}, is searched on "
     "its own, and the lowest index counts. FORM ignores the curvature of the limit state, and a search cannot prove "
     "that no nearer point exists."
 )
@@ -26,7 +26,8 @@ _SQP = (
 
 def blocks(dossier: Dossier) -> Iterator[Block]:
     if dossier.problem.limit_states.items and len(dossier.problem.randomness.axes):
-        yield Paragraph(_FORM)
+        ways = "a mechanism" if dossier.problem.frame else "tension, compression or buckling"
+        yield Paragraph(_FORM.format(ways))
     if dossier.problem.frame:
         yield from framing.method(dossier)
     if dossier.optimised:

@@ -177,8 +177,9 @@ def _facts(dossier: Dossier) -> Iterator[Sequence[Cell]]:
         yield "lowest β by Verify's sampling", f"{sampled_index(least).text}, of {least.name}"
     if totals and totals.pf is not None and dossier.problem.systemic:
         yield "Pf of the series system", exact_only(totals.pf, f"{totals.pf:.2e}", totals.basis)
-    elif dossier.system and dossier.problem.limit_states.mechanism.any():
-        yield "Pf of the series system, first-order", Reading(dossier.system.pf, f"{dossier.system.pf:.2e}")
+    elif dossier.listing and (listed_ones := dossier.listing.system):
+        among = f"first-order, by the lowest {counted(len(listed_ones.modes), 'mechanism')} alone"
+        yield "Pf of collapse", f"{listed_ones.pf:.2e}: {among}"
     aimed = [it for it in assessment.limit_states if it.target is not None]
     plain = assessment.constraints + (totals.limits if totals else ())
     for name, results in (("targets reached" + " by FORM" * bool(dossier.doubted), aimed), ("constraints met", plain)):

@@ -68,6 +68,7 @@ class MechanismsPage(Page):
 
     def refresh(self) -> None:
         inspector, shown = self._inspector, self._document.shown
+        inspector.set_listing_wanted(self.isVisible())  # the page that this one replaced may have been hidden later
         listing = inspector.ranked.listing if inspector.ranked else None
         if shown and shown is not self._shown:
             self._shown, self._shape = shown, frame_shape(shown.problem, shown.assessment.design)

@@ -120,6 +120,9 @@ class ResultsPanel(Panel):
                 f"Local design points: {', '.join(f'{it.beta:.3f}' for it in finding.design_points[:_MOST_LISTED])}"
             )
         lines += [f"{finding.message[:1].upper()}{finding.message[1:]}."] if finding.message else []
+        analysis = self._inspector.analysis
+        if analysis and analysis.proof and analysis.options.method == "form" and result.side.startswith("mechanism"):
+            lines.append(f"That is its lowest mechanism found; {analysis.proof.words}.")
         lines += [f"Verify: {verdict.text}"] if (verdict := self._inspector.verdicts.get(result.name)) else []
         return list(map(_typeset, lines))
 

@@ -1,5 +1,7 @@
 """The plot of a frame's known mechanisms, which each joins at the iteration that finds it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from betapoint.arrays import Floats
@@ -16,7 +18,7 @@ from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, span_o
 from betapoint_workbench.widgets.panel import Panel
 
 _HELP = (
-    "Every mechanism that the run knows, numbered in the order of discovery. A flag + marks where some join. "
+    "Numbered in the order of discovery. A flag + marks the lowest of those that join. "
     "Dashed is an estimate, and dotted another branch's lowest. Click a curve to see its mechanism."
 )
 _HEADROOM = {True: 2.0, False: 0.6}  # above the level: of β, and of the load factor
@@ -49,8 +51,7 @@ class MechanismsPanel(Panel):
                     [it.basis for it in known.results],
                 )
         colours[[curve[it] for it in here.patterns]] = list(map(grading.grade, here.results))
-        joined = {it: iteration for iteration, known in reversed(list(enumerate(self._trail))) for it in known.patterns}
-        flags = [(iteration, curve[it], "+") for it, iteration in joined.items() if iteration]
+        flags = list(self._flags(values))
         lit = [curve[chosen]] if (chosen := document.selection.mechanism) in curve else []
 
         def lowest(snapshot: Snapshot) -> Floats:
@@ -67,6 +68,15 @@ class MechanismsPanel(Panel):
         self.plot.names = [f"mechanism {it + 1}" for it in range(len(curve))]
         curves = Curves(values, colours, bases == Basis.ESTIMATE, bases[trail.shown] != Basis.EXACT, flags)
         self.plot.display(curves, (low - 0.1 * (high - low), high), trail.shown, lit, overlays)
+
+    def _flags(self, values: Floats) -> Iterator[tuple[int, int, str]]:
+        """At each iteration, on the lowest of the curves that begin there."""
+        count = len(self._trail[0].patterns)
+        for iteration, known in enumerate(self._trail):
+            new = set(known.patterns).intersection(self.patterns[count:])
+            if np.isfinite(heights := values[iteration, count : count + len(new)]).any():
+                yield iteration, count + int(np.nanargmin(heights)), "+"
+            count += len(new)
 
     def _levels(self, known: Known) -> list[float]:
         first = known.results[0]
