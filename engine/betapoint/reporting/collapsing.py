@@ -31,7 +31,7 @@ def doubts(dossier: Dossier) -> Iterator[str]:
     if not (listing and listing.mechanisms and problem.limit_states.mechanism.any()):
         return
     if not listing.proof.closed:
-        yield f"The lowest collapse mechanism is not proved to be the lowest: {listing.proof.words}."
+        yield f"A lower collapse mechanism may exist: {listing.proof.words}."
     if not listing.converged:
         yield "The search for the design point of a listed collapse mechanism has failed."
     results = zip(problem.limit_states.items, dossier.assessment.limit_states, strict=True)
@@ -54,6 +54,8 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     )
     yield Gallery(caption, frame_shape(dossier.problem, dossier.assessment.design), listing, target)
     note = "# is the rank; elsewhere, “mechanism N” counts in the order of discovery. " * any(dossier.known_as)
+    alike = len({it.places for it in listing.mechanisms}) < len(listing.mechanisms)
+    note += "Those with the same hinges differ in sense, or in the faces of the yield polygon that yield. " * alike
     yield Table(
         "Mechanisms",
         ("#", "β", "load factor", "hinges (member:node)", "elsewhere", "result"),

@@ -180,6 +180,8 @@ def _facts(dossier: Dossier) -> Iterator[Sequence[Cell]]:
     elif dossier.listing and (listed_ones := dossier.listing.system):
         among = f"first-order, by the lowest {counted(len(listed_ones.modes), 'mechanism')} alone"
         yield "Pf of collapse", f"{listed_ones.pf:.2e}: {among}"
+    if dossier.listing and dossier.listing.proof.lowest is None:  # only then is the first that of the least factor
+        yield from (("collapse load factor", rounded(it.load_factor, 5)) for it in dossier.listing.mechanisms[:1])
     aimed = [it for it in assessment.limit_states if it.target is not None]
     plain = assessment.constraints + (totals.limits if totals else ())
     for name, results in (("targets reached" + " by FORM" * bool(dossier.doubted), aimed), ("constraints met", plain)):

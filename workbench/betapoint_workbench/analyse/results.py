@@ -103,9 +103,11 @@ class ResultsPanel(Panel):
 
     def _lines(self, finding: Finding) -> list[str]:
         result, (beta, pf) = finding.result, finding.readings
-        lines = [f"{result.name}{f' ({result.side})' if result.side else ''}: β {beta}, Pf {pf}"]
+        collapse = result.side.startswith("mechanism")
+        side = "any mechanism" if collapse and finding.estimate else result.side
+        lines = [f"{result.name}{f' ({side})' if side else ''}: β {beta}, Pf {pf}"]
         if finding.form and finding.form is not result:
-            lines.append(f"FORM: {grading.reading(finding.form)}")
+            lines.append(f"FORM: {grading.reading(finding.form)}" + ", of the lowest mechanism alone" * collapse)
         if estimate := finding.estimate:
             least, most = estimate.interval
             lines.append(f"{estimate.samples:,} samples; Pf from {least:.2e} to {most:.2e} at 95 %")
@@ -121,7 +123,7 @@ class ResultsPanel(Panel):
             )
         lines += [f"{finding.message[:1].upper()}{finding.message[1:]}."] if finding.message else []
         analysis = self._inspector.analysis
-        if analysis and analysis.proof and analysis.options.method == "form" and result.side.startswith("mechanism"):
+        if analysis and analysis.proof and analysis.options.method == "form" and collapse:
             lines.append(f"That is its lowest mechanism found; {analysis.proof.words}.")
         lines += [f"Verify: {verdict.text}"] if (verdict := self._inspector.verdicts.get(result.name)) else []
         return list(map(_typeset, lines))

@@ -32,7 +32,6 @@ class YieldPolygon(Chart):
         self.outline = np.zeros((0, 2))  # (M, N), closed
         self.yielding: list[Floats] = []  # the two ends of each face
         self._strip = False
-        self.getPlotItem().getAxis("bottom").whole = False
         self.setMinimumSize(170, 120)
 
     def display(self, faces: Floats, moment: float, hinge: Hinge) -> None:
@@ -53,8 +52,10 @@ class YieldPolygon(Chart):
             self.plot([m, m], [-1, 1], pen=pg.mkPen(colours.accent, width=1.5))
         for ends in self.yielding:
             self.plot(*ends.T, pen=pg.mkPen(colours.grades[Grade.SHORT], width=4), antialias=True)
-        m, n = 1.12 * np.abs(self.outline).max(axis=0)
-        self.getPlotItem().setRange(xRange=(-m, m), yRange=(-n, n), padding=0)
+        m, n = np.abs(self.outline).max(axis=0).tolist()
+        for side, most in (("bottom", m), ("left", n)):
+            self.getPlotItem().getAxis(side).setTicks([[(it, number(it, 3)) for it in (-most, 0, most)]])
+        self.getPlotItem().setRange(xRange=(-1.35 * m, 1.35 * m), yRange=(-1.2 * n, 1.2 * n), padding=0)
 
     def _words(self, m: float, n: float) -> str:
         return f"M {number(m, 3)}" + f", N {number(n, 3)}" * (not self._strip)

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter, QPen
 
+from betapoint.arrays import norm
 from betapoint.reporting.content import FrameDrawing, Gallery
 from betapoint_workbench.report.canvas import WIDTH, canvas, lettering
 from betapoint_workbench.report.drawings import MOST_NUMBERED, paint_numbers
@@ -41,8 +42,17 @@ def draw_frame(drawing: FrameDrawing) -> QImage:
             paint_axes(painter, QPointF(8, height - 8), Camera().axes(2))
         if drawing.numbered and len(shape.ends) <= MOST_NUMBERED:
             screen = Camera().project(shape.points, scene.extent, box)
-            beside = screen + np.array([11, -11])  # on the node, it would hide the support and pass for a pin
-            paint_numbers(painter, beside, screen[shape.ends], list(shape.nodes), list(shape.members))
+            # On a node or a member, a number would pass for a pin or a cut.
+            segments = screen[shape.ends]
+            normals = (segments[:, 1] - segments[:, 0])[:, ::-1] * [-1, 1]
+            normals *= np.where(normals @ [-1, 1] < 0, -10, 10)[:, None] / norm(normals)[:, None]
+            paint_numbers(
+                painter,
+                screen + np.array([12, -12]),
+                segments + normals[:, None],
+                list(shape.nodes),
+                list(shape.members),
+            )
     return image
 
 

@@ -47,8 +47,9 @@ class HeatMap(QWidget):
         left, top = (
             min(130, max(map(metrics.horizontalAdvance, names), default=0)) + 8 for names in (self.rows, self.columns)
         )
+        right = max(50, 0.7 * top)  # the last heading leans over it
         top = round(0.75 * top) + 2 * metrics.height()
-        width = min(_LARGEST_CELL[0], (self.width() - left - 50) / max(1, len(self.columns)))
+        width = min(_LARGEST_CELL[0], (self.width() - left - right) / max(1, len(self.columns)))
         height = min(_LARGEST_CELL[1], (self.height() - top - 2) / max(1, len(self.rows)))
         return QRectF(left + column * width, top + row * height, width, height)
 
