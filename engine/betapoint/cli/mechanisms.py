@@ -93,7 +93,7 @@ def _mechanism(problem: Problem, it: Mechanism) -> Json:
 def _show(problem: Problem, listing: Listing) -> None:
     tables.show_title(problem)
     rows = ([str(n), it.reading, number(it.load_factor, 5), it.places] for n, it in enumerate(listing.mechanisms, 1))
-    tables.show_table(["", "beta", "load factor", "<hinges (member:node)"], rows)
+    tables.show_table(["rank", "beta", "load factor", "<hinges (member:node)"], rows)
     if listing.mechanisms:
         print(f"\nThe first fails where {listing.mechanisms[0].margin} <= 0.")
     print(listing.summary)

@@ -51,7 +51,7 @@ class PlaneFrame:
 
     @cached_property
     def _inverse(self) -> Floats:
-        return np.linalg.pinv(self.equilibrium, ZERO)
+        return np.linalg.pinv(self.equilibrium, ZERO).astype(float)
 
     @cached_property
     def self_stresses(self) -> Floats:

@@ -1,25 +1,25 @@
 """The kinematics of plastic collapse, in the mesh description of Simões.
 
-A *line* is a pair of opposite faces of the yield polygon at one member end: |a M ± b N| ≤ Mp. It yields at a signed rate
-μ. Rates are compatible where they do no work on any self-stress, Sᵀ μ = 0, and a mechanism is a compatible set of rates
-from which no line can be left out. Its safety margin is Σ |μ| Mp − Σ μ q, where q is the loads' action on each line.
+A *line* is a pair of opposite faces of the yield polygon at one member end: |a M ± b N| ≤ Mp. It yields at a signed
+rate μ. Rates are compatible where they do no work on any self-stress, Sᵀ μ = 0, and a mechanism is a compatible set of
+rates from which no line can be left out. Its safety margin is Σ |μ| Mp − Σ μ q, where q is the loads' action on a line.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import qr
 
 from betapoint.arrays import Floats, Ints, Mask
-from betapoint.fea.frame import ZERO, PlaneFrame, null_space, span
+from betapoint.fea.frame import ZERO, PlaneFrame, span
 from betapoint.fea.truss import distinct
 
 #: A mechanism by the lines that yield, each as its number from 1 with the sign of its rate. It outlasts small changes
 #: of the geometry, and is what a run stores.
 Pattern = tuple[int, ...]
 
-_IDLE = 1e-7  # of the largest rate
+_IDLE = 1e-6  # of the largest rate
 
 
 class Yielding:
@@ -59,7 +59,7 @@ class Yielding:
 
     def work(self, rates: Floats) -> Floats:
         work = rates @ self.demand
-        return np.where(np.abs(work) > ZERO * self._load_size, work, 0.0)
+        return np.where(np.abs(work) > _IDLE * self._load_size, work, 0.0)
 
     def pattern(self, rates: Floats) -> Pattern:
         return tuple((np.sign(rates).astype(int) * self._numbers)[rates != 0].tolist())
@@ -69,11 +69,17 @@ class Yielding:
         lines = np.searchsorted(self._numbers, np.abs(pattern)).clip(max=len(self._numbers) - 1).astype(np.intp)
         if not pattern or (self._numbers[lines] != np.abs(pattern)).any():
             return None
-        motions, rates = null_space(self.stress[lines].T), np.zeros((1, len(self.end)))
-        if motions.shape[1] != 1:
+        # The pattern may have lost lines that all but rest, so its rates need only be all but compatible.
+        own = np.linalg.svd(self.stress[lines])[0][:, -1]
+        own *= np.sign(own @ np.sign(pattern)) / np.abs(own).max()
+        if (
+            not (np.abs(own @ self.stress[lines]) < 30 * _IDLE).all()
+            or not (own * np.sign(pattern) > -30 * _IDLE).all()
+        ):
             return None
-        rates[0, lines] = motions[:, 0] * np.sign(motions[0, 0] * pattern[0])
-        return found if self.pattern(found := tidy(rates)[0]) == pattern else None
+        rates = np.zeros(len(self.end))
+        rates[lines] = np.sign(pattern) * np.maximum(np.abs(own), _IDLE)
+        return rates
 
     def deformations(self, rates: Floats) -> Floats:
         """(ends, 2): the rotation at each, and the elongation over the frame's unit."""
@@ -94,23 +100,32 @@ class Yielding:
             normal &= np.abs(rates[:, lines]).sum(axis=1) <= most + _IDLE
         return normal
 
-    def neighbours(self, rates: Floats, preference: Floats) -> Floats:
-        """The mechanisms one pivot away, each in one of its two senses.
+    def neighbours(self, rates: Floats, preference: Floats, choose: Callable[[Floats, Floats], Ints]) -> Floats:
+        """Of the mechanisms one pivot away, those that are chosen by their dissipation and work.
 
         A mechanism with few hinges belongs to many bases. Its lines are completed to one by those of most `preference`.
         """
         own, stress = np.flatnonzero(rates), self.stress
+        own = own[np.argsort(-np.abs(rates[own]), kind="stable")]  # without the fastest, the others are well apart
         spanned = span(stress[own[1:]].T)
         rest = (stress - stress @ spanned @ spanned.T) * preference[:, None]
-        missing = stress.shape[1] - len(own) + 1
+        missing = max(0, stress.shape[1] - len(own) + 1)
         basis = np.append(own[1:], qr(rest.T, mode="r", pivoting=True)[1][:missing]) if missing else own[1:]
-        free = np.setdiff1d(np.arange(len(rates)), basis)
-        basic = np.eye(len(rates))[free]
-        basic[:, basis] = -np.linalg.solve(stress[basis].T, stress[free].T).T
-        basic = tidy(basic)
-        other, line = np.nonzero((basic[:, own] != 0) & (free != own[0])[:, None])
-        combined = rates - (rates[own[line]] / basic[other, own[line]])[:, None] * basic[other]
-        return np.vstack([basic, tidy(combined)])
+        lines = np.append(own[0], basis)
+        free = np.setdiff1d(np.arange(len(rates)), lines)
+        # Each free line yields at a rate of 1, with those of the basis alone; then with one of its own at rest.
+        basic = np.column_stack([np.zeros(len(free)), -np.linalg.lstsq(stress[basis].T, stress[free].T)[0].T])
+        other, line = np.nonzero(np.abs(basic[:, : len(own)]) > _IDLE)
+        mine = rates[lines]
+        on_lines = np.vstack([basic, basic[other] - (basic[other, line] / mine[line])[:, None] * mine])
+        entering = np.append(free, free[other])
+        dissipation = np.abs(on_lines) @ self.supply[lines] + self.supply[entering]
+        work = on_lines @ self.demand[lines] + self.demand[entering]
+        backwards, rows = np.divmod(choose(np.vstack([dissipation, dissipation]), np.vstack([work, -work])), len(work))
+        chosen = np.eye(len(rates))[entering[rows]]
+        chosen[:, lines] = on_lines[rows]
+        chosen = tidy(chosen * (1 - 2 * backwards)[:, None])
+        return chosen[(np.abs(chosen @ stress) < ZERO).all(axis=1)]  # rounding must not grow from pivot to pivot
 
     @cached_property
     def _shared(self) -> list[tuple[int, Ints]]:

@@ -17,7 +17,7 @@ from betapoint.problem.plasticity import HORIZON
 from betapoint.rel.concave import GAP, lower_bound
 
 _NEAR = 0.5  # local optima are kept up to this far above the target, or above the lowest index
-_MOST_OPTIMA, _LOWEST = 40, 10
+_MOST_OPTIMA, _LOWEST, _GENERATIONS = 40, 10, 6
 _BOXES = 4000  # for a proof in a run, where the clock must have no say
 _SAMPLES, _ROUNDS, _AT_ORIGIN = 6000, 12, 0.1
 _MISSED = 0.006  # the share of the probability of collapse that may be left to unknown mechanisms
@@ -32,6 +32,7 @@ class Proof:
     bound: float | None = None
     closed: bool = False
     exact: bool = True  # or it is of the problem linearised at the lowest design point
+    vanishing: bool = False  # the bound is where a moment passes zero, which is no mechanism and cannot be got past
 
     @property
     def gap(self) -> float | None:
@@ -53,6 +54,7 @@ class Proof:
             return "the frame collapses at the medians, and it is not proved that no mechanism is lower"
         scope = "" if self.exact else ", for the problem linearised at the lowest design point"
         proved = f"no mechanism has an index below {np.floor(1e3 * self.bound) / 1e3:.3f}{scope}"
+        proved += "; there a plastic moment itself reaches zero, which a lognormal one would not" * self.vanishing
         return f"it is proved that {proved}" if self.closed else f"the proof has a gap of {self.gap:.3f}: {proved}"
 
 
@@ -74,9 +76,8 @@ def prove(ranking: Ranking, seconds: float | None = None) -> Proof:
             break
     if bound is None:
         return Proof(lowest)
-    # A moment that passes zero fails with no load at all. That is no mechanism, but the bound cannot get past it.
     closed = ended and (lowest - bound < 3 * GAP or not plasticity.is_linear)
-    return Proof(lowest, min(bound, lowest), closed, plasticity.is_linear)
+    return Proof(lowest, min(bound, lowest), closed, plasticity.is_linear, ended and not closed)
 
 
 def _bound(ranking: Ranking, best: int, go_on: Callable[[], bool]) -> tuple[float | None, bool]:
@@ -117,7 +118,7 @@ def sought(
         target = float(np.nanmax(problem.targets[problem.limit_states.mechanism], initial=-HORIZON))
         ranking.survey(target)
         if thorough:
-            ranking.widen(_LOWEST)
+            ranking.widen(_LOWEST, generations=_GENERATIONS)
             proof = prove(ranking, seconds)
         level = max(target, float(ranking.beta.min())) + _NEAR * (1 + problem.systemic)
         near = ranking.lowest(level=level)

@@ -111,7 +111,8 @@ def described(plasticity: Plasticity, rates: Floats, beta: float = np.nan, x: Fl
     def hinge(end: int) -> Hinge:
         lines = np.flatnonzero((yielding.end == end) & (rates != 0))
         faces = np.sign(rates[lines, None]) * yielding.normal[lines] * [1, unit] + 0.0
-        return Hinge(*frame.ends[end], *(deformations[end] * [1, unit]).tolist(), tuple(map(tuple, faces.tolist())))
+        rotation, elongation = (deformations[end] * [1, unit]).tolist()
+        return Hinge(*frame.ends[end], rotation, elongation, tuple(map(tuple, faces.tolist())))
 
     ends = sorted(set(yielding.end[rates != 0].tolist()), key=frame.ends.__getitem__)
     load_factor, beyond = float(plasticity.load_factors(rates)), abs(beta) >= HORIZON

@@ -16,7 +16,9 @@ _BEYOND = 1.0  # starts lie this far beyond the lowest index
 _DIRECTIONS = 4  # at random, for each variable
 _WIDTH, _SPARE = 3, 40  # so many times the mechanisms wanted, and so many more, have their neighbours looked at
 _BASES = 6  # for a mechanism that has many
-_GENERATION = 24
+_GENERATION, _PATIENCE = 24, 20  # they are looked at so many at a time, and that so often and once for each wanted
+_COPIES = 6  # patterns of hinges with one margin
+_MOST_NEIGHBOURS = 300
 _BEND = 0.6  # by which a neighbour's index may lie below that of its tangent plane
 
 
@@ -111,12 +113,14 @@ class Ranking:
             self.optimal[rows] = (found < 0) | (self.beta[found] > self.beta[rows] - 1e-6)
             rows = found
 
-    def widen(self, count: int, level: float = np.inf) -> None:
+    def widen(self, count: int, level: float = np.inf, generations: int = MOST) -> None:
         """Until the lowest `count`, or all up to that level, have no unknown neighbour that could be among them."""
-        while True:
+        for generation in range(generations):
             wanted, order = self.lowest(count, level), np.argsort(self.beta, kind="stable")
             within = int((self.beta <= self.beta[wanted].max(initial=-np.inf) + 1e-6).sum())
-            front = order[: (width := _WIDTH * max(within, len(wanted)) + _SPARE)]
+            if generation > _PATIENCE + len(wanted):
+                return  # under interaction, near copies can be without number
+            front = order[: (width := _WIDTH * min(within, _COPIES * len(wanted)) + _SPARE)]
             if not (
                 due := [row for row in front.tolist() if self._visits.get(row, 0) < self._bases(row)][:_GENERATION]
             ):
@@ -129,16 +133,18 @@ class Ranking:
     def _near(self, row: int, usage: Floats, cutoff: float) -> Floats:
         plasticity = self.plasticity
         self._visits[row] = self._visits.get(row, 0) + 1
-        rates = self._yielding.neighbours(self.rates[row], usage * self._random.lognormal(0, 1.5, len(usage)))
-        rates = np.vstack([rates, -rates])
         plasticity.meter.add(Calls(verification=1))
-        if not self.scattered:
-            return rates[plasticity.load_factors(rates) - 1 <= cutoff]
-        factors = plasticity.factors(rates)
-        beta = plane_indices(factors @ plasticity.origin)[0]
-        if not plasticity.is_linear:
-            beta = np.minimum(beta, plane_indices(factors @ plasticity.tangent(self.u[row]))[0]) - _BEND
-        return rates[beta <= cutoff]
+
+        def choose(dissipation: Floats, work: Floats) -> Ints:
+            beta = plane_indices((dissipation - work) @ plasticity.origin)[0]
+            if not self.scattered:
+                beta = dissipation @ plasticity.means / np.maximum(work @ plasticity.means, 1e-200) - 1
+            elif not plasticity.is_linear:
+                there = plane_indices((dissipation - work) @ plasticity.tangent(self.u[row]))[0]
+                beta = np.minimum(beta, there) - _BEND
+            return np.argsort(beta, kind="stable")[: min(int((beta <= cutoff).sum()), _MOST_NEIGHBOURS)]
+
+        return self._yielding.neighbours(self.rates[row], usage * self._random.lognormal(0, 1.5, len(usage)), choose)
 
     def _bases(self, row: int) -> int:
         return min(_BASES, 1 + 2 * (self._yielding.stress.shape[1] + 1 - np.count_nonzero(self.rates[row])))

@@ -80,7 +80,7 @@ def _of_limit_design(instance: Instance) -> list[Pattern]:
     if not (np.isfinite(slopes).all() and np.isfinite(costs).all() and costs.any()):
         return []
     lower, upper = (np.where(space.free, (bound - design) / scales, 0.0) for bound in (space.lower, space.upper))
-    factors, found = plasticity.factors(plasticity.frame.rates), []
+    factors, found = plasticity.factors(plasticity.frame.rates), list[Pattern]()
     programme = Programme(
         factors @ slopes, (-factors @ plasticity.means, np.full(len(factors), np.inf)), (lower, upper)
     )

@@ -1,6 +1,6 @@
 """A project's frame, bound to its formulas: each distinct moment, stiffness and load is one parameter θ."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -128,8 +128,8 @@ class BoundFrame:
 
     def _linear(self, kind: Ints, index: Ints) -> list[tuple[Mask, Floats]]:
         """The responses that are linear in θ, with their factors."""
-        factors = {
-            Kind.VOLUME: lambda: np.bincount(self.moment, self.plane.lengths, self.size)[None],
+        factors: dict[Kind, Callable[[], Floats]] = {
+            Kind.VOLUME: lambda: self.plane.lengths[None] @ np.eye(self.size)[self.moment],
             Kind.DISSIPATION: lambda: self.yielding.dissipation(self.rates),
             Kind.WORK: lambda: self.yielding.work(self.rates),
         }
