@@ -2,21 +2,19 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
 
 from betapoint.arrays import Floats, norm
 from betapoint_workbench.widgets.frame_painter import FrameScene, frame_legend, paint_frame, paint_frame_entry
-from betapoint_workbench.widgets.structure_view import Placed, flowed
-from betapoint_workbench.widgets.viewport import MARGIN, Viewport, hit_at
+from betapoint_workbench.widgets.structure_view import PickingView, Placed, flowed
+from betapoint_workbench.widgets.viewport import MARGIN, hit_at
 
 
-class FrameView(Viewport):
-    picked = Signal(object)  # a member end, or None
-
+class FrameView(PickingView):
     def __init__(self, scene: FrameScene, describe: Callable[[int | None], str]) -> None:
-        super().__init__()
-        self.scene, self._describe = scene, describe
+        super().__init__(describe)
+        self.scene = scene
         self.setMinimumHeight(150)
 
     @property
@@ -46,13 +44,6 @@ class FrameView(Viewport):
                 paint_frame_entry(painter, self.scene, *entry)
             painter.setClipRect(QRectF(0, 0, self.width(), legend[0][0].top() - 2))
             paint_frame(painter, self.scene, self.camera, self.frame())
-
-    def words_at(self, position: QPointF) -> str:
-        return self._describe(self.hit(position))
-
-    def clicked(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            self.picked.emit(self.hit(event.position()))
 
     def frame(self) -> QRectF:
         side = MARGIN - 12 * (self.scene.mechanism is not None)  # the room for its sway serves the arrows too

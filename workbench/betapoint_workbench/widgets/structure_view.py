@@ -1,6 +1,7 @@
 """The structure with its results, in which a member or a node can be picked."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -14,13 +15,29 @@ from betapoint_workbench.widgets.viewport import MARGIN, Hit, Viewport, hit_at
 Placed = list[tuple[QRectF, str, int | str]]
 
 
-class StructureView(Viewport):
-    picked = Signal(object)  # Hit
+class PickingView(Viewport):
+    picked = Signal(object)  # what `hit` gives
 
+    def __init__(self, describe: Callable[[Any], str]) -> None:
+        super().__init__()
+        self._describe = describe
+
+    def hit(self, position: QPointF) -> object:
+        raise NotImplementedError
+
+    def words_at(self, position: QPointF) -> str:
+        return self._describe(self.hit(position))
+
+    def clicked(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self.picked.emit(self.hit(event.position()))
+
+
+class StructureView(PickingView):
     def __init__(self, scene: Scene, describe: Callable[[Hit], str], *, any_node: bool = False) -> None:
         """Only a node with a limit on it can be picked, unless `any_node`."""
-        super().__init__()
-        self.scene, self._describe, self._any_node = scene, describe, any_node
+        super().__init__(describe)
+        self.scene, self._any_node = scene, any_node
 
     @property
     def dimension(self) -> int:
@@ -52,13 +69,6 @@ class StructureView(Viewport):
             painter.setClipping(False)
             for entry in legend:
                 drawing.paint_legend_entry(painter, self.scene, *entry)
-
-    def words_at(self, position: QPointF) -> str:
-        return self._describe(self.hit(position))
-
-    def clicked(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            self.picked.emit(self.hit(event.position()))
 
     def frame(self) -> QRectF:
         return QRectF(0, 0, self.width(), self._legend()[0][0].top()).adjusted(MARGIN, MARGIN, -MARGIN, -MARGIN)
