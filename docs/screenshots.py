@@ -43,6 +43,8 @@ def main(scratch: Path) -> None:
 
     window.commands["to Model"].trigger()
     window.model.show_place(("random", "Waves", "cov"))
+    while document.editor.diagnosis is None:
+        QTest.qWait(50)
     rest("model")
 
     document.open(samples()["two-storey-frame"])

@@ -38,8 +38,8 @@ class Frame:
             [
                 "format = 1\n[random]",
                 *(
-                    f'X{i} = {{ distribution = "{self.distributions[i >= self.sections]}", mean = {mean}, std = {std} }}'
-                    for i, (mean, std) in enumerate(zip(self.means, self.stds, strict=True))
+                    f'X{i} = {{ distribution = "{self.distributions[i >= self.sections]}", mean = {m}, std = {s} }}'
+                    for i, (m, s) in enumerate(zip(self.means, self.stds, strict=True))
                 ),
                 f"[frame]\nnodes = {[[i, *at] for i, at in enumerate(self.points.tolist(), 1)]}",
                 f"members = {json.dumps([[i, a + 1, b + 1, f's{s}'] for i, (a, b, s) in enumerate(self.members, 1)])}",

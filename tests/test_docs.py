@@ -24,6 +24,7 @@ def test_the_tutorial_reaches_the_optimum_with_about_a_quarter_fewer_calls():
 
 def test_the_examples_run(tmp_path):
     assert command("optimize", example("project-file.md", tmp_path)).status == 0
+    assert command("optimize", example("frames.md", tmp_path)).status == 0
     assert "total cost" in command("optimize", example("formulations.md", tmp_path)).out
     assert "steering: epsilon 0.01" in command("optimize", "jacket", "--script", example("steering.md", tmp_path)).out
 

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -105,7 +106,7 @@ def me(engineer, monkeypatch, tmp_path):
 
 
 def test_the_ten_bar_truss_from_new_to_its_report(me, engineer):
-    me.new(4)
+    me.new(5)
     me.cell(0, "x")
     me.type("720\t360\t2\t720\t0\t")
     me.paste("3\t360\t360\n4\t360\t0\n5\t0\t360\n6\t0\t0\n")
@@ -332,6 +333,37 @@ def test_a_template_is_set_up_and_a_bare_structure_is_offered_that(me, engineer)
     engineer.rest()
 
     assert engineer.document.shown.assessment.lowest.beta == approx(3.8, abs=0.005)
+
+
+def test_a_portal_frame_is_made_changed_and_optimised(me, engineer):
+    me.new(4, {})
+    me.pick(2)
+    engineer.fill("Ctrl+H", {"Held against rotation": False})
+    me.pick(5)
+    engineer.fill("Ctrl+L", {"Moment": "20"})
+    me.section("Sections")
+    me.cell(0, "name")
+    me.type("posts\t\t[[1, 0.05]]\n")
+    me.section("Limit states")
+    me.cell(1, "first hinge")
+    me.key(Qt.Key.Key_Space)
+
+    frame = me.editor.data["frame"]
+    assert (frame["supports"][1], frame["loads"][-1], frame["members"][0][3]) == ([2, "xy"], [5, 0, 0, 20], "posts")
+    assert frame["sections"]["posts"] == {"moment": "Mc", "interaction": [[1, 0.05]]}
+    engineer.document.pilot.set_pace("Full speed")
+    me.shortcut("F5")
+    engineer.rest()
+    assert engineer.document.shown.assessment.limit_states[0].beta == approx(3.8, abs=0.005)
+
+    me.shortcut("Ctrl+Shift+1")
+    me.section("Supports")
+    me.cell(0, "held")
+    me.cell(1, "held", SHIFT)
+    me.type("y\n")
+    assert "mechanism" in engineer.headline and me.model.canvas.motion == approx(
+        np.tile([1, 0], (5, 1)) * me.model.canvas.motion[0, 0]
+    )
 
 
 def test_results_say_when_an_edit_has_made_them_stale(me, engineer):

@@ -49,7 +49,7 @@ def parser() -> argparse.ArgumentParser:
             add("--column", action="append", default=[], metavar="TABLE:FIELD=COLUMN", help="correct a guessed column")
             add("--decimal", choices=["point", "comma"], help="the tables' decimal mark, if their numbers do not tell")
         elif name == "new":
-            add("file", metavar="TEMPLATE", help="formula, girder, tower, grid, plane or space")
+            add("file", metavar="TEMPLATE", help="formula, girder, tower, grid, portal, plane or space")
             add("--set", action="append", default=[], metavar="NAME=VALUE", help="change one of its dimensions")
         elif name == "setup":
             add("file", metavar="FILE", help="a project file with a truss")

@@ -27,6 +27,7 @@ class Kind(Enum):
     WORD = auto()  # one of our own
     NAMES = auto()
     SIZES = auto()
+    ROWS = auto()  # a list of lists, as TOML writes it
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class Field:
         """None for an empty cell. A mistaken formula is kept, to be marked; only what cannot be stored is bad input."""
         if not (text := text.strip()):
             return None
-        if self.kind in (Kind.NAMES, Kind.SIZES) and text[0] in "[{":
+        if self.kind in (Kind.NAMES, Kind.SIZES, Kind.ROWS) and text[0] in "[{":
             return parse_toml(f"it = {text}").value["it"]
         match self.kind:
             case Kind.QUANTITY:

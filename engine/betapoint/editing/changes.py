@@ -6,14 +6,14 @@ from typing import Any
 
 from betapoint.editing import naming, places
 from betapoint.editing.cells import plain
-from betapoint.editing.places import CASES, GROUPS, MEMBERS, NODES, SUPPORTS, get, id_of, list_at, put, table_at
+from betapoint.editing.places import CASES, LOADS, get, id_of, list_at, put, table_at
 from betapoint.editing.values import Values
 from betapoint.editing.writing import Address, Data
 from betapoint.model.errors import InputError
 from betapoint.model.graph import Level
 
 _SECTIONS = {Level.DESIGN: "design", Level.RANDOM: "random"}
-_STEMS = {"area": "A", "modulus": "E", "density": "rho", "inertia": "I", "multiplier": "Q", "mean": "mean"}
+_STEMS = {"area": "A", "modulus": "E", "density": "rho", "inertia": "I", "multiplier": "Q", "moment": "M"}
 
 
 def can_vary(data: Data, address: Address, level: Level) -> bool:
@@ -63,10 +63,11 @@ def varied(data: Data, addresses: Sequence[Address], level: Level) -> tuple[Data
 
 def _suggestion(data: Data, address: Address, level: Level) -> str:
     """Capitals for the random, as is the custom."""
-    if address[:2] == NODES:
+    if address[:2] == ("truss", "nodes"):
         stem = f"{'xyz'[int(address[3]) - 1]}{get(data, (*address[:3], 0))}"
     elif isinstance(address[-1], int):
-        kind = f"f{'xyz'[address[-1] - 1]}" if address[:2] == CASES else "m" if address[0] == "truss" else "rho"
+        components = {CASES: ("fx", "fy", "fz"), LOADS: ("fx", "fy", "m"), places.MASSES: ("m",)}
+        kind = next((it[address[-1] - 1] for home, it in components.items() if address[:2] == home), "rho")
         stem = f"{kind}{get(data, (*address[:-1], 0))}"
     else:
         stem = f"{_STEMS.get(address[-1], address[-1])}_{address[-2]}"
@@ -81,33 +82,45 @@ def _design(value: float) -> Data:
 
 def _random(address: Address, quantity: Any, value: float) -> Data:
     """Lognormal keeps a strength or a size positive. A coordinate's scatter has nothing to do with its value."""
-    if address[:2] == NODES or not value:
+    if address[:2] == ("truss", "nodes") or not value:
         return {"distribution": "normal", "mean": quantity, "std": 0.01}
-    if address[:2] == CASES:
+    if address[:2] in (CASES, LOADS):
         return {"distribution": "gumbel" if value > 0 else "gumbel_min", "mean": quantity, "cov": 0.2}
     return {"distribution": "lognormal" if value > 0 else "normal", "mean": quantity, "cov": 0.1}
 
 
 def with_member(data: Data, start: int, end: int, group: str) -> Data:
-    for row in list_at(data, MEMBERS):
+    for row in list_at(data, places.home_of(data, "member")):
         if {id_of(get(row, (1,))), id_of(get(row, (2,)))} == {start, end}:
             raise InputError("", f"member {row[0]} already joins nodes {start} and {end}")
     member = [places.next_id(places.names(data, "member")), start, end, group]
-    return put(data, {MEMBERS: [*list_at(data, MEMBERS), member], (*GROUPS, group): table_at(data, (*GROUPS, group))})
+    return put(
+        data,
+        {
+            places.home_of(data, "member"): [*list_at(data, places.home_of(data, "member")), member],
+            (*places.home_of(data, "group"), group): table_at(data, (*places.home_of(data, "group"), group)),
+        },
+    )
 
 
 def regrouped(data: Data, groups: Mapping[int, str]) -> Data:
     """By member. A new group begins as a copy of its first member's; one that is left empty and unused goes."""
     edits: dict[Address, Any] = {}
-    known, left = table_at(data, GROUPS), set()
+    known, left = table_at(data, places.home_of(data, "group")), set()
     for row, id in enumerate(places.names(data, "member")):
         if id in groups:
-            left.add(old := str(get(data, (*MEMBERS, row, 3))))
-            edits[(*MEMBERS, row, 3)] = groups[id]
+            left.add(old := str(get(data, (*places.home_of(data, "member"), row, 3))))
+            edits[(*places.home_of(data, "member"), row, 3)] = groups[id]
             if groups[id] not in known:
-                edits.setdefault((*GROUPS, groups[id]), table_at(known, (old,)))
+                edits.setdefault((*places.home_of(data, "group"), groups[id]), table_at(known, (old,)))
     data = put(data, edits)
-    return put(data, {(*GROUPS, name): None for name in left - {it for _, it in places.references(data, "group")}})
+    return put(
+        data,
+        {
+            (*places.home_of(data, "group"), name): None
+            for name in left - {it for _, it in places.references(data, "group")}
+        },
+    )
 
 
 def with_rows(data: Data, home: Address, nodes: Sequence[int], values: Sequence[Any] | None) -> Data:
@@ -139,7 +152,7 @@ def with_limits(data: Data, section: str, subjects: Sequence[Mapping[str, Any]],
 def stress_subjects(data: Data, members: Collection[int]) -> list[dict[str, Any]]:
     """A group where all its members are among these, and else the members themselves."""
     groups: dict[str, list[int]] = {}
-    for row in list_at(data, MEMBERS):
+    for row in list_at(data, places.home_of(data, "member")):
         groups.setdefault(str(get(row, (3,))), []).append(id_of(get(row, (0,))))
     subjects: list[dict[str, Any]] = []
     for group, ids in groups.items():
@@ -152,9 +165,13 @@ def without_parts(data: Data, nodes: Collection[int], members: Collection[int]) 
     """A node takes its members, supports, masses and forces along. A limit state on it stays, and is a problem."""
     gone: dict[Address, None] = {}
     for kind, ids in (("node", nodes), ("member", members)):
-        home = places.KINDS[kind][0]
+        home = places.home_of(data, kind)
         gone |= {(*home, row): None for row, id in enumerate(places.names(data, kind)) if id in ids}
-    gone |= {place[:-1]: None for place, id in places.references(data, "node") if id in nodes and place[0] == "truss"}
+    gone |= {
+        place[:-1]: None
+        for place, id in places.references(data, "node")
+        if id in nodes and place[0] in places.STRUCTURES
+    }
     return put(data, gone)
 
 
@@ -162,5 +179,5 @@ def in_space(data: Data) -> Data:
     """A plane truss with a z of 0 for every node and force. Its supports then hold z too."""
     rows = places.matches(data, "truss nodes *") + places.matches(data, "truss load_cases * forces *")
     changes: dict[Address, Any] = {place: [*row, 0] for place, row in rows if isinstance(row, list) and len(row) == 3}
-    held = {place: f"{it}z" for place, it in places.matches(data, " ".join((*SUPPORTS, "* 1"))) if "z" not in str(it)}
+    held = {place: f"{it}z" for place, it in places.matches(data, "truss supports * 1") if "z" not in str(it)}
     return put(data, changes | held)

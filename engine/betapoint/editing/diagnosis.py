@@ -14,6 +14,7 @@ from betapoint.editing.writing import Address, Data
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError, unknown
 from betapoint.model.reading import project_of, read_design_variable, read_objective, read_random_variable
+from betapoint.model.reading_frame import read_section
 from betapoint.model.reading_truss import read_group
 from betapoint.opt.step import check_optimisable
 from betapoint.problem import analysis
@@ -62,10 +63,14 @@ def diagnose(data: Data) -> Diagnosis:
         else:
             return Diagnosis(obstacle=next(_tried(data, lambda: check_optimisable(problem)), None))
     drawn = sketch(data)
-    whole = len(drawn.members) == len(places.list_at(data, places.MEMBERS))  # or what is not drawn may be what holds it
+    whole = len(drawn.members) == len(
+        places.list_at(data, places.home_of(data, "member"))
+    )  # or what is not drawn may be what holds it
     motion = drawn.motion() if whole else None
     if evident and motion is not None:  # the reader has not got as far as to say so
-        found.setdefault(places.SUPPORTS, "the truss is a mechanism; add supports or members")
+        found.setdefault(
+            places.home_of(data, "support"), f"the {places.structure(data)} is a mechanism; add supports or members"
+        )
     return Diagnosis(tuple(Mistake(*it) for it in islice(found.items(), MOST)), None, motion)
 
 
@@ -77,8 +82,8 @@ def _evident(data: Data) -> Iterator[Mistake]:
             yield Mistake(address, "is missing")
         elif error := vocabulary.mistake(text, level, relation=address[0] == "constraints" and len(address) == 2):
             yield Mistake(address, error.cause)
-    for kind, (home, _) in places.KINDS.items():
-        names = places.names(data, kind)
+    for kind in places.KINDS:
+        names, home = places.names(data, kind), places.home_of(data, kind)
         counts = Counter(names)
         for row, name in enumerate(names):
             if counts[name] > 1:
@@ -89,7 +94,7 @@ def _evident(data: Data) -> Iterator[Mistake]:
             elif name not in counts and kind in ("node", "member"):
                 yield Mistake(address, f"there is no {kind} {name}")
             elif name not in counts:
-                yield Mistake(address, unknown("", kind, str(name), names).cause)
+                yield Mistake(address, unknown("", places.word_for(data, kind), str(name), names).cause)
     for address, group in places.matches(data, "truss groups *"):
         for key in ("area", "modulus"):
             if isinstance(group, dict) and group.keys() <= _OF_A_GROUP - {key}:  # or a misspelt key is the cause
@@ -99,6 +104,7 @@ def _evident(data: Data) -> Iterator[Mistake]:
         "design *": lambda entry: read_design_variable(entry, catalogues),
         "random *": read_random_variable,
         "truss groups *": read_group,
+        "frame sections *": read_section,
         "objective": read_objective,
     }
     for pattern, read in readers.items():

@@ -23,6 +23,7 @@ from betapoint.model.operations import FUNCTIONS
 from betapoint.model.symbols import TOTALS, not_allowed
 
 _LEVELS = {"design": Level.DESIGN, "random": Level.RANDOM}  # a derived formula's is left to the full check
+_BUILT_IN = {"truss": (TOTALS, RESPONSES), "frame": (("volume",), ("length",))}
 _ARGUMENTS = dict.fromkeys(NODE_RESPONSES, "node") | dict.fromkeys(MEMBER_RESPONSES, "member")
 
 
@@ -38,9 +39,10 @@ def mentions(text: str) -> Iterator[tuple[str, Any, Token]]:
 
 class Vocabulary:
     def __init__(self, data: Data) -> None:
-        self._data, self._truss = data, "truss" in data
+        self._data = data
+        totals, self._responses = _BUILT_IN.get(places.structure(data), ((), ()))
         own = {name: _LEVELS.get(section, Level.CONSTANT) for name, section in places.variables(data).items()}
-        self._levels = {"pi": Level.CONSTANT, **dict.fromkeys(TOTALS if self._truss else (), Level.RESPONSE), **own}
+        self._levels = {"pi": Level.CONSTANT, **dict.fromkeys(totals, Level.RESPONSE), **own}
 
     @cached_property
     def _ids(self) -> dict[str, set[Any]]:
@@ -48,7 +50,7 @@ class Vocabulary:
 
     def words(self, allowed: Level) -> list[str]:
         """For completion."""
-        calls = [*FUNCTIONS, *(RESPONSES if self._truss and allowed == Level.RESPONSE else ())]
+        calls = [*FUNCTIONS, *(self._responses if allowed == Level.RESPONSE else ())]
         return [name for name, level in reversed(self._levels.items()) if level <= allowed] + [f"{it}(" for it in calls]
 
     def mistake(self, text: str, allowed: Level, *, relation: bool = False) -> FormulaError | None:

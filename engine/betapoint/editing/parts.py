@@ -16,7 +16,7 @@ LINKED = ("node", "member", "group", "support", "mass", "force", "limit state", 
 
 def parts_of(sheet: Sheet, data: Data, rows: Iterable[Address]) -> Iterator[Parts]:
     grouped: dict[str, set[Any]] = {}
-    for row in places.list_at(data, places.MEMBERS) if sheet.named else ():
+    for row in places.list_at(data, places.home_of(data, "member")) if sheet.named else ():
         grouped.setdefault(str(places.get(row, (3,))), set()).add(places.id_of(places.get(row, (0,))))
     for address in rows:
         record = sheet.record(data, address)

@@ -6,11 +6,12 @@ from typing import Any
 from betapoint.editing.writing import Address, Data, is_section
 from betapoint.model.entries import whole_number
 from betapoint.model.graph import Level
-from betapoint.model.project import AXES
+from betapoint.model.project import AXES, FRAME_DIRECTIONS
 
 VARIABLES = ("constants", "design", "random", "derived")
-NODES, MEMBERS, SUPPORTS, MASSES = (("truss", key) for key in ("nodes", "members", "supports", "masses"))
-GROUPS, CASES, COMBINATIONS = (("truss", key) for key in ("groups", "load_cases", "combinations"))
+STRUCTURES = ("truss", "frame")
+MASSES, CASES, COMBINATIONS = (("truss", key) for key in ("masses", "load_cases", "combinations"))
+LOADS = ("frame", "loads")
 
 # In a pattern, * is any key or position, and | parts alternatives.
 _REQUIREMENT, _FORCE = "limit_states|constraints *", "truss load_cases * forces *"
@@ -33,17 +34,44 @@ _FORMULAS = {
     "truss groups * area|modulus|density|inertia": Level.RANDOM,
     "truss load_cases * multiplier": Level.RANDOM,
     f"{_FORCE} 1|2|3": Level.RANDOM,
+    "frame nodes * 1|2": Level.CONSTANT,
+    "frame loads * 1|2|3": Level.RANDOM,
+    "frame sections * moment|stiffness": Level.RANDOM,
+    "frame sections * interaction * *": Level.CONSTANT,
 }
-#: Where each kind of thing is defined, and where it is named outside formulas.
-KINDS: dict[str, tuple[Address, tuple[str, ...]]] = {
-    "node": (NODES, ("truss members * 1|2", "truss supports|masses * 0", f"{_FORCE} 0", f"{_REQUIREMENT} node")),
-    "member": (MEMBERS, (f"{_REQUIREMENT} member",)),
-    "group": (GROUPS, ("truss members * 3", f"{_REQUIREMENT} group")),
-    "load case": (CASES, ("truss combinations * *",)),
-    "combination": (COMBINATIONS, (f"{_REQUIREMENT} combination",)),
-    "catalogue": (("catalogues",), ("design * catalogue",)),
-    "random variable": (("random",), ("correlation pairs * 0|1",)),
+#: Where each kind of thing is named outside formulas.
+KINDS: dict[str, tuple[str, ...]] = {
+    "node": (
+        "truss|frame members * 1|2",
+        "truss|frame supports|masses|loads * 0",
+        f"{_FORCE} 0",
+        f"{_REQUIREMENT} node",
+    ),
+    "member": (f"{_REQUIREMENT} member",),
+    "group": ("truss|frame members * 3", f"{_REQUIREMENT} group"),
+    "load case": ("truss combinations * *",),
+    "combination": (f"{_REQUIREMENT} combination",),
+    "catalogue": ("design * catalogue",),
+    "random variable": ("correlation pairs * 0|1",),
 }
+_HOMES = {"load case": CASES, "combination": COMBINATIONS, "catalogue": ("catalogues",), "random variable": ("random",)}
+
+
+def structure(data: Data) -> str:
+    """Its key; empty for a formula problem."""
+    return next((key for key in STRUCTURES if key in data), "")
+
+
+def home_of(data: Data, kind: str) -> Address:
+    """Where that kind of thing is defined. A frame's groups are its sections."""
+    key = structure(data) or "truss"
+    if kind in ("node", "member", "support", "group"):
+        return key, f"{word_for(data, kind)}s"
+    return _HOMES[kind]
+
+
+def word_for(data: Data, kind: str) -> str:
+    return "section" if (kind, structure(data)) == ("group", "frame") else kind
 
 
 def get(data: Any, address: Address) -> Any:
@@ -125,7 +153,7 @@ def level_at(address: Address) -> Level | None:
 
 def references(data: Data, kind: str) -> Iterator[tuple[Address, Any]]:
     """Ids are given as numbers, however they are written."""
-    for pattern in KINDS[kind][1]:
+    for pattern in KINDS[kind]:
         for address, value in matches(data, pattern):
             if not isinstance(value, list | dict):
                 yield address, id_of(value) if kind in ("node", "member") else value
@@ -139,7 +167,7 @@ def id_of(value: Any) -> Any:
 
 def names(data: Data, kind: str) -> list[Any]:
     """Or ids, in the order of the rows."""
-    home = KINDS[kind][0]
+    home = home_of(data, kind)
     if kind in ("node", "member"):
         return [id_of(row[0] if isinstance(row, list) and row else None) for row in list_at(data, home)]
     return list(table_at(data, home)) or (["all"] if kind == "combination" else [])
@@ -152,7 +180,12 @@ def variables(data: Data) -> dict[str, str]:
 
 def axes(data: Data) -> str:
     """The first node decides, as it does for the reader."""
-    return AXES if len(list_at(data, (*NODES, 0))) > 3 else AXES[:2]
+    return AXES if len(list_at(data, ("truss", "nodes", 0))) > 3 else AXES[:2]
+
+
+def directions(data: Data) -> str:
+    """Those that a support can hold."""
+    return FRAME_DIRECTIONS if structure(data) == "frame" else axes(data)
 
 
 def unused(stem: str, taken: Iterable[str], *, numbered: bool = False) -> str:

@@ -21,6 +21,7 @@ from betapoint.editing.writing import (
 Path = tuple[str, ...]
 Splice = tuple[Span, str]
 
+_OURS = ((), ("truss",), ("frame",))  # tables whose keys are not the user's names
 _COMMA = re.compile(r"(?:\s|#[^\n]*)*+(,)")
 _LAST_ON_LINE = re.compile(r"[ \t]*,?[ \t]*(?:#[^\n]*)?\r?\n")
 
@@ -69,7 +70,7 @@ class _Document:
         depth, by_key = len(was), dict[str, list[Statement]]()
         for statement in statements:
             by_key.setdefault("".join(statement.path[depth : depth + 1]), []).append(statement)
-        named = was and not (was[0] == "truss" and depth == 1)  # the keys of the top and of [truss] are not names
+        named = was not in _OURS
         successors = _successors(old, new) if named else {key: key for key in old if key in new}
         for key, value in old.items():
             own = [it for it in by_key.get(key, []) if len(it.path) > depth]
@@ -103,7 +104,7 @@ class _Document:
 
     def _additions(self, path: Path, statements: list[Statement], added: Data) -> Iterator[tuple[int, str]]:
         depth, end = len(path), self._end(statements[-1]) if statements else len(self._text)
-        headed = bool(path and statements and len(statements[-1].heading) > depth and path != ("truss",))
+        headed = bool(path and statements and len(statements[-1].heading) > depth and path not in _OURS)
         sections = [
             key for key, it in added.items() if is_section((*path, key), it) or (headed and isinstance(it, Mapping))
         ]
@@ -135,7 +136,7 @@ class _Document:
 
     def _place_of(self, section: str) -> int:
         """After the last of those that come before it in a file of the usual order."""
-        earlier = SECTIONS[: SECTIONS.index(section)] if section in SECTIONS[:-1] else None
+        earlier = SECTIONS[: SECTIONS.index(section)] if section in SECTIONS[:-2] else None
         before = [it for it in self._statements if earlier is None or not it.heading or it.heading[0] in earlier]
         return self._end(before[-1]) if before else len(self._text)
 

@@ -8,7 +8,7 @@ import numpy as np
 from betapoint.arrays import norm
 from betapoint.editing import naming, places
 from betapoint.editing.cells import plain
-from betapoint.editing.places import CASES, GROUPS, get, put, table_at
+from betapoint.editing.places import CASES, get, put, table_at
 from betapoint.editing.settings import Setting, settled
 from betapoint.editing.sketch import sketch
 from betapoint.editing.values import Values
@@ -29,6 +29,7 @@ SETTINGS = (
     Setting("strength_cov", "Scatter of strength", 0.07, "Its cov; lognormal.", 2, True),
     Setting("area_cov", "Scatter of areas", 0.03, "Their cov; lognormal.", 2, True),
 )
+_GROUPS = ("truss", "groups")
 _WEIGHT_COV = 0.05
 _ROOM = 20  # the bounds lie this many times below and above the area that the mean loads need
 
@@ -36,7 +37,7 @@ _ROOM = 20  # the bounds lie this many times below and above the area that the m
 def loaded(data: Data) -> Statics:
     """The structure as it stands. Raises bad input if it cannot be set up."""
     if "truss" not in data:
-        raise InputError("truss", "is missing; there is no structure to set up")
+        raise InputError("truss", "is missing; only a truss can be set up")
     result = statics(Problem(project_of(Entry({key: it for key, it in data.items() if key != "objective"}))))
     if not np.abs(result.stresses).max() > 0:
         raise InputError("truss.load_cases", "no load strains the structure; add some first")
@@ -47,7 +48,7 @@ def set_up(data: Data, given: Mapping[str, float]) -> Data:
     """What varies already, and a group that has a stress limit, are left as they are."""
     settings, result, drawn = settled(SETTINGS, given), loaded(data), sketch(data)
     ends, areas = drawn.shape.points[drawn.shape.ends], drawn.shape.area
-    modulus = np.array([Values(data)(get(data, (*GROUPS, name, "modulus"))) for name in drawn.groups])[drawn.group]
+    modulus = np.array([Values(data)(get(data, (*_GROUPS, name, "modulus"))) for name in drawn.groups])[drawn.group]
     needed = np.abs(result.stresses * areas).max(axis=0) / settings["strength"]
     if settings["buckling"]:
         thrust = np.maximum(-result.stresses * areas, 0).max(axis=0)
@@ -74,7 +75,7 @@ def set_up(data: Data, given: Mapping[str, float]) -> Data:
         node, axis = np.unravel_index(moves.argmax(), moves.shape)
         where = {"node": drawn.nodes[node], "direction": "xyz"[axis]}
         plan.add("limit_states", "deflection", {**where, "limit": plain(limit), "beta": target})
-    heavy = all(Values(data)(get(data, (*GROUPS, name, "density"))) > 0 for name in used)
+    heavy = all(Values(data)(get(data, (*_GROUPS, name, "density"))) > 0 for name in used)
     if get(data, ("objective", "cost")) is None:
         plan.put(("objective", "cost"), "mass" if heavy else "volume")
     return plan.data
@@ -98,7 +99,7 @@ class _Plan:
         return name
 
     def size(self, group: str, needed: float, cov: float, buckling: bool) -> None:
-        own, stem = table_at(self.data, (*GROUPS, group)), naming.identifier(group)
+        own, stem = table_at(self.data, (*_GROUPS, group)), naming.identifier(group)
         area, start = own["area"], self._value(own["area"])
         if not self._varies(area):
             lower, upper = min(start, needed / _ROOM), max(start, needed * _ROOM)
@@ -110,13 +111,13 @@ class _Plan:
                 self._areas.add(self.add("random", area, _scattered("lognormal", mean, cov)))
             else:
                 area = self.add("random", f"A_{stem.lstrip('_')}", _scattered("lognormal", mean, cov))
-                self.put((*GROUPS, group, "area"), area)
+                self.put((*_GROUPS, group, "area"), area)
         square = f"{area}^2" if area.isidentifier() else f"({area})^2"
         if "inertia" in own and not self._varies(own["inertia"]):  # the section keeps its shape as it grows
             factor = float(f"{self._value(own['inertia']) / start**2:.6g}")
-            self.put((*GROUPS, group, "inertia"), f"{number_text(factor)}*{square}")
+            self.put((*_GROUPS, group, "inertia"), f"{number_text(factor)}*{square}")
         elif buckling and "inertia" not in own:
-            self.put((*GROUPS, group, "inertia"), square)
+            self.put((*_GROUPS, group, "inertia"), square)
 
     def scatter(self, case: str, cov: float) -> None:
         multiplier = table_at(self.data, (*CASES, case)).get("multiplier", 1)

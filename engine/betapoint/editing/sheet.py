@@ -111,7 +111,7 @@ class Sheet:
         if self.keyed and all(column == 0 for _, column in cells):
             was = {row: it.get(first) if self.named else places.id_of(it.get(first)) for row, it in old.items()}
             data = naming.referring_to(data, self.noun, {it: keys[row] for row, it in was.items() if it != keys[row]})
-        return _with_groups(data, records.values()) if self.home == places.MEMBERS else data
+        return _with_groups(data, records.values()) if self.home == places.home_of(data, "member") else data
 
     def _changed(self, record: Record, changes: Record, exists: bool) -> Record:
         given = [field for field in self.fields if changes.get(field.key) is not None]
@@ -168,6 +168,6 @@ class Sheet:
 
 def _with_groups(data: Data, members: Collection[Record]) -> Data:
     """A group that members are put into is made, empty, so that the list of problems asks for its area."""
-    groups = places.table_at(data, places.GROUPS)
+    groups = places.table_at(data, places.home_of(data, "group"))
     wanted = [name for member in members if isinstance(name := member.get("group"), str) and name]
-    return places.put(data, {(*places.GROUPS, name): {} for name in wanted if name not in groups})
+    return places.put(data, {(*places.home_of(data, "group"), name): {} for name in wanted if name not in groups})

@@ -12,8 +12,10 @@ from betapoint.model.project import AXES, DISTRIBUTIONS, GOALS
 _NAME = Field(NAME, "name", Kind.TEXT, "Renaming it updates all that refers to it.")
 _ID = Field("id", "id", Kind.ID, "Changing it updates all that refers to it.")
 _NODE = Field("node", "node", Kind.ID, "The id of a node.")
+_ENDS = (replace(_NODE, key="start", title="from node"), replace(_NODE, key="end", title="to node"))
 _SIZES = 'Such as 1; 2.5; 4, or [["IPE 80", 7.64]], or { tubes = "CHS", unit = "m" }.'
 _ON_TRUSS = ("node", "direction", "member", "group", "limit", "compression_limit", "buckling")
+_ON_FRAME = ("collapse", "first_hinge")
 
 
 def _quantity(key: str, tip: str, title: str = "", *excludes: str) -> Field:
@@ -95,7 +97,7 @@ _OBJECTIVE = Sheet(
     "Objective",
     ("objective",),
     (
-        _quantity("cost", "What to minimise, at the means. A truss has volume and mass."),
+        _quantity("cost", "What to minimise, at the means. A structure has a volume, and a truss a mass."),
         Field("goal", "goal", Kind.WORD, "min_cost if empty. max_reliability needs a budget.", GOALS),
         _quantity("failure_cost", "The total cost is cost + this × the system's Pf."),
         _quantity("budget", "An upper limit on the total cost."),
@@ -107,7 +109,12 @@ _OBJECTIVE = Sheet(
 
 def sheets(data: Data) -> list[Sheet]:
     """Their columns follow the project: a plane truss has no z, and a formula problem no members."""
-    return [*_OF_ANY_PROJECT, *_of_truss(data), *_requirements(data), _OBJECTIVE]
+    return [
+        *_OF_ANY_PROJECT,
+        *(_of_frame if places.structure(data) == "frame" else _of_truss)(data),
+        *_requirements(data),
+        _OBJECTIVE,
+    ]
 
 
 def forces(data: Data, case: str) -> Sheet:
@@ -140,11 +147,13 @@ class Locator:
         """Such as "Member 12, to node"."""
         sheet, row, column = self.cell(address)
         if row is None or address == sheet.home:
-            return "Structure" if address == ("truss",) else sheet.title
+            return "Structure" if address == (places.structure(self._data),) else sheet.title
         place, field = address[: len(sheet.home) + (not sheet.single)], sheet.fields[column]
         name = shorten(sheet.text(self._data, place, 0), 30) if sheet.keyed else f"in row {row + 1}"
-        noun = {"constant variable": "constant", "formula variable": "formula"}.get(sheet.noun, sheet.noun)
-        of_case = f" of {shorten(str(address[2]), 30)}" if noun == "force" else ""
+        noun = {"constant variable": "constant", "formula variable": "formula"}.get(
+            sheet.noun, places.word_for(self._data, sheet.noun)
+        )
+        of_case = f" of {shorten(str(address[2]), 30)}" if sheet.home[:2] == places.CASES and noun == "force" else ""
         subject = sheet.title if sheet.single else f"{noun.capitalize()} {name}{of_case}"
         inner = address[len(place) :][:1]
         if inner and inner == sheet.address(place, column)[len(place) :][:1]:
@@ -154,16 +163,15 @@ class Locator:
 
 def usual_group(data: Data) -> str:
     """For a new member: that of the last."""
-    members = places.list_at(data, places.MEMBERS)
+    members = places.list_at(data, places.home_of(data, "member"))
     last = places.get(members, (len(members) - 1, 3)) if members else None
-    return str(last or next(iter(places.names(data, "group")), "bars"))
+    return str(last or next(iter(places.names(data, "group")), "members" if "frame" in data else "bars"))
 
 
 def _of_truss(data: Data) -> list[Sheet]:
     axes = places.axes(data)
     coordinates = [_quantity(axis, "A number, or a formula for a shape that can change.") for axis in axes]
     held = Field("held", "held along", Kind.WORD, "The directions in which it cannot move.", _holds(axes))
-    ends = (replace(_NODE, key="start", title="from node"), replace(_NODE, key="end", title="to node"))
     group = Field("group", "group", Kind.TEXT, "It gives the area and the modulus. A new name makes a group.", "group")
     properties = (
         _quantity("area", "Of each member's section."),
@@ -173,10 +181,16 @@ def _of_truss(data: Data) -> list[Sheet]:
     )
     cases = Field("cases", "load cases", Kind.NAMES, "Those that act together, such as: dead, wind.", "load case")
     return [
-        Sheet("Nodes", places.NODES, (_ID, *coordinates), "node", lambda _: dict.fromkeys(axes, 0)),
-        Sheet("Members", places.MEMBERS, (_ID, *ends, group), "member", lambda it: {"group": usual_group(it)}),
-        Sheet("Groups", places.GROUPS, (_NAME, *properties), "group"),
-        Sheet("Supports", places.SUPPORTS, (_NODE, held), "support", lambda _: {"held": axes}),
+        Sheet("Nodes", places.home_of(data, "node"), (_ID, *coordinates), "node", lambda _: dict.fromkeys(axes, 0)),
+        Sheet(
+            "Members",
+            places.home_of(data, "member"),
+            (_ID, *_ENDS, group),
+            "member",
+            lambda it: {"group": usual_group(it)},
+        ),
+        Sheet("Groups", places.home_of(data, "group"), (_NAME, *properties), "group"),
+        Sheet("Supports", places.home_of(data, "support"), (_NODE, held), "support", lambda _: {"held": axes}),
         Sheet("Masses", places.MASSES, (_NODE, _quantity("mass", "Added there, for the frequencies.")), "mass"),
         Sheet(
             "Load cases",
@@ -189,13 +203,39 @@ def _of_truss(data: Data) -> list[Sheet]:
     ]
 
 
+def _of_frame(data: Data) -> list[Sheet]:
+    def home(kind: str) -> Address:
+        return places.home_of(data, kind)
+
+    coordinates = [
+        _quantity(axis, "A number, or a formula of constants. Put a node under each point load.") for axis in "xy"
+    ]
+    held = Field(
+        "held", "held", Kind.WORD, "xyr is fixed, xy a pin, and y a roller.", ("xyr", "xy", "xr", "yr", "x", "y", "r")
+    )
+    section = Field("group", "section", Kind.TEXT, "It gives the plastic moment. A new name makes a section.", "group")
+    properties = (
+        _quantity("moment", "The plastic moment, shared by all its members."),
+        Field("interaction", "interaction", Kind.ROWS, "Faces a|M| + b|N| ≤ moment, as in [[1, 0.05], [0.8, 0.14]]."),
+        _quantity("stiffness", "EI, for the first hinge; 1 if empty."),
+    )
+    loads = (_quantity("fx", "Along x."), _quantity("fy", "Along y."), _quantity("moment", "Counter-clockwise."))
+    return [
+        Sheet("Nodes", home("node"), (_ID, *coordinates), "node", lambda _: {"x": 0, "y": 0}),
+        Sheet("Members", home("member"), (_ID, *_ENDS, section), "member", lambda it: {"group": usual_group(it)}),
+        Sheet("Sections", home("group"), (_NAME, *properties), "group"),
+        Sheet("Supports", home("support"), (_NODE, held), "support", lambda _: {"held": "xyr"}),
+        Sheet("Loads", places.LOADS, (_NODE, *loads), "force", lambda _: {it.key: 0 for it in loads}),
+    ]
+
+
 def _holds(axes: str) -> list[str]:
     return ["xyz", "xy", "xz", "yz", *AXES] if len(axes) == 3 else ["xy", *axes]
 
 
 def _requirements(data: Data) -> list[Sheet]:
     def only(*kept: str) -> tuple[str, ...]:
-        return tuple(key for key in ("g", "relation", *_ON_TRUSS) if key not in kept)
+        return tuple(key for key in ("g", "relation", *_ON_TRUSS, *_ON_FRAME) if key not in kept)
 
     stress = ("limit", "compression_limit", "buckling")
     on_truss = (
@@ -208,6 +248,10 @@ def _requirements(data: Data) -> list[Sheet]:
         Field("buckling", "buckling", Kind.FLAG, "Euler's, as a further way to fail. The group needs an inertia."),
         Field("combination", "combination", Kind.TEXT, "If empty, it holds in each of them.", "combination"),
     ) * ("truss" in data)
+    on_frame = (
+        Field("collapse", "collapse", Kind.FLAG, "By any mechanism.", excludes=only()),
+        Field("first_hinge", "first hinge", Kind.FLAG, "At each member end, by the elastic moment.", excludes=only()),
+    ) * (places.structure(data) == "frame")
     g = _quantity("g", "It fails where this is 0 or less, as in: R - S.", "", *only())
     targets = (
         _quantity("beta", "The target. Without one, it is only reported.", "β", "pf"),
@@ -218,8 +262,17 @@ def _requirements(data: Data) -> list[Sheet]:
     )
     tabled = any(places.get(entry, ("g",)) is not None for entry in places.table_at(data, ("constraints",)).values())
     return [
-        Sheet("Limit states", ("limit_states",), (_NAME, *on_truss[:-1], g, *targets, *on_truss[-1:]), "limit state"),
         Sheet(
-            "Constraints", ("constraints",), (_NAME, relation, *on_truss, *[g] * tabled), "constraint", bare="relation"
+            "Limit states",
+            ("limit_states",),
+            (_NAME, *on_frame, *on_truss[:-1], g, *targets, *on_truss[-1:]),
+            "limit state",
+        ),
+        Sheet(
+            "Constraints",
+            ("constraints",),
+            (_NAME, relation, *on_frame, *on_truss, *[g] * tabled),
+            "constraint",
+            bare="relation",
         ),
     ]

@@ -47,6 +47,10 @@ def _formula(given: Given) -> Data:
     }
 
 
+def _rounded(values: Point) -> list[float]:
+    return [plain(float(f"{value:.10g}")) for value in values]
+
+
 def _truss(
     bars: Iterable[tuple[Point, Point, str]],
     supports: Mapping[Point, str],
@@ -54,19 +58,16 @@ def _truss(
     given: Given,
     deflection: float,
 ) -> Data:
-    def row(values: Point) -> list[float]:
-        return [plain(float(f"{value:.10g}")) for value in values]
-
     members = list(bars)
     points = sorted({point for bar in members for point in bar[:2]}, key=lambda point: point[::-1])
     ids = {point: id for id, point in enumerate(points, 1)}
     truss: dict[str, Any] = {
-        "nodes": [[id, *row(point)] for point, id in ids.items()],
+        "nodes": [[id, *_rounded(point)] for point, id in ids.items()],
         "members": [[id, ids[start], ids[end], group] for id, (start, end, group) in enumerate(members, 1)],
         "supports": [[ids[point], held] for point, held in supports.items()],
         "groups": {group: _STEEL for *_, group in members},
         "load_cases": {
-            name: {"forces": [[ids[point], *row(force)] for point, force in forces.items()]}
+            name: {"forces": [[ids[point], *_rounded(force)] for point, force in forces.items()]}
             for name, forces in cases.items()
         },
     }
@@ -131,6 +132,40 @@ def _grid(given: Given) -> Data:
     return _truss(bars, supports, {"roof": loads}, given, min(across, along) * bay / 200)
 
 
+def _portal(given: Given) -> Data:
+    """Each storey has one section for its columns and one for its beams, and a load at the middle of each beam."""
+    bays, storeys, span, height = int(given["bays"]), int(given["storeys"]), given["span"], given["height"]
+    places = [(i, level) for level in range(storeys + 1) for i in range(0, 2 * bays + 1, 1 if level else 2)]
+    ids = {place: id for id, place in enumerate(places, 1)}
+    design, members, loads = {}, list[list[Any]](), list[list[Any]]()
+    random = {"H": {"distribution": "gumbel", "mean": plain(given["wind"]), "cov": 0.3}}
+    for level in range(1, storeys + 1):
+        tag, sway = f"_{level}" * (storeys > 1), (storeys + 1 - level) * given["wind"] * height / (bays + 1)
+        start = float(f"{1.2 * sway + given['gravity'] * span / 5:.2g}")
+        for part in ("columns", "beams"):
+            bounds = [plain(float(f"{start * it:.2g}")) for it in (0.1, 10)]
+            design[part + tag] = {"start": plain(start), "bounds": bounds}
+            random[f"M{part[0]}{tag}"] = {"distribution": "lognormal", "mean": part + tag, "cov": 0.1}
+        random[f"V{tag}"] = {"distribution": "gumbel", "mean": plain(given["gravity"]), "cov": 0.2}
+        members += [[ids[i, level - 1], ids[i, level], f"columns{tag}"] for i in range(0, 2 * bays + 1, 2)]
+        members += [[ids[i, level], ids[i + 1, level], f"beams{tag}"] for i in range(2 * bays)]
+        loads += [[ids[0, level], "H", 0, 0], *([ids[i, level], 0, f"-V{tag}", 0] for i in range(1, 2 * bays, 2))]
+    return {
+        "units": "kN, m",
+        "design": design,
+        "random": random,
+        "objective": {"cost": "volume"},
+        "limit_states": {"collapse": {"collapse": True, "beta": plain(given["beta"])}},
+        "frame": {
+            "nodes": [[id, *_rounded((i * span / 2, level * height))] for (i, level), id in ids.items()],
+            "members": [[id, *member] for id, member in enumerate(members, 1)],
+            "supports": [[id, "xyr"] for (_, level), id in ids.items() if not level],
+            "loads": loads,
+            "sections": {it["mean"]: {"moment": name} for name, it in random.items() if it["mean"] in design},
+        },
+    }
+
+
 def _empty(*point: float) -> Callable[[Given], Data]:
     return lambda _: {"truss": {"nodes": [[1, *point]]}}
 
@@ -180,6 +215,20 @@ TEMPLATES = {
             *_COMMON,
         ),
         _grid,
+    ),
+    "portal": Template(
+        "Portal frame",
+        "Rigid joints and fixed feet, with any bays and storeys, against plastic collapse.",
+        (
+            Setting("span", "Span, m", 8.0, "Of each bay."),
+            Setting("height", "Height, m", 4.0, "Of each storey."),
+            Setting("bays", "Bays", 1, "Side by side.", 10),
+            Setting("storeys", "Storeys", 1, "One above the other.", 15),
+            Setting("gravity", "Mean load on a beam, kN", 75.0, "At its middle."),
+            Setting("wind", "Mean wind, kN", 55.0, "At each floor."),
+            TARGET,
+        ),
+        _portal,
     ),
     "plane": Template("Empty plane truss", "One node, to build on by typing, pasting and drawing.", (), _empty(0, 0)),
     "space": Template(

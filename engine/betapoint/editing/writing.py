@@ -11,7 +11,7 @@ Address: TypeAlias = tuple[str | int, ...]  # keys and positions, from the top
 
 _LINE = 100
 _VARIABLES = ("constants", "catalogues", "design", "random", "correlation", "derived")
-SECTIONS = (*_VARIABLES, "objective", "limit_states", "constraints", "truss")  # in their usual order
+SECTIONS = (*_VARIABLES, "objective", "limit_states", "constraints", "truss", "frame")  # in their usual order
 
 
 def project_text(data: Data) -> str:
@@ -22,7 +22,8 @@ def project_text(data: Data) -> str:
 def is_section(address: Address, value: object) -> bool:
     """Whether it is written under a [heading], and not in braces."""
     inner = address[1:] in (("groups",), ("combinations",)) or address[1:2] == ("load_cases",)
-    return isinstance(value, Mapping) and (len(address) == 1 or (address[0] == "truss" and inner and len(address) < 4))
+    inner = (address[:1] == ("truss",) and inner and len(address) < 4) or address == ("frame", "sections")
+    return isinstance(value, Mapping) and (len(address) == 1 or inner)
 
 
 def section_lines(address: Address, table: Data) -> Iterator[str]:

@@ -108,7 +108,10 @@ def finished(found: Found) -> Imported:
         **{key: value for key, value in top.items() if value},
         "truss": {key: value for key, value in truss.items() if value or key in ("nodes", "members")},
     }
-    return Imported(data, list(dict.fromkeys([*_shortcomings(found, data, areas), *found.warnings])))
+    warnings = list(dict.fromkeys([*_shortcomings(found, data, areas), *found.warnings]))
+    if warnings:  # they must outlast the dialog, and reach whoever checks the report
+        data["description"] = "\n".join(filter(None, [found.description, "When it was imported:", *warnings]))
+    return Imported(data, warnings)
 
 
 def _keep_in_plane(found: Found) -> None:

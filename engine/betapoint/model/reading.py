@@ -1,5 +1,6 @@
 """Reading a project file: its syntax, keys and references. Values are judged when the project is bound to numbers."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -34,6 +35,10 @@ _SECTIONS = (
     "frame",
     "catalogues",
 )
+_UNSEEN = {
+    "\r": "; its lines end in a carriage return alone, so save it with Windows or Unix line ends",
+    "\xa0": "; that line has a non-breaking space, so type its spaces again",
+}
 _UNSUPPORTED = {"models": "outside models"}
 
 
@@ -41,7 +46,11 @@ def parse_toml(text: str) -> Entry:
     try:
         return Entry(tomllib.loads(text))
     except ValueError as error:
-        raise InputError("", f"not valid TOML: {error}") from None
+        line = re.search(r"at line (\d+)", str(error))
+        unseen = (
+            words for letter, words in _UNSEEN.items() if line and letter in text.split("\n")[int(line[1]) - 1][:-1]
+        )
+        raise InputError("", f"not valid TOML: {error}{next(unseen, '')}") from None
     except RecursionError:
         raise InputError("", "not valid TOML: brackets are nested too deeply") from None
 

@@ -79,6 +79,7 @@ class State:
     conflict: Conflict | None = None
     prices: tuple[Price, ...] = ()  # at a continuous optimum
     selection: Selection | None = None  # once the search of the catalogues has begun
+    unproved: bool = False  # it has converged, but a frame's mechanism lower than those found is not ruled out
 
     @property
     def assessment(self) -> Assessment:

@@ -109,7 +109,7 @@ def _adopted(problem: Problem, state: State, controls: Controls, watcher: Watche
     moved = not np.array_equal(chosen_design(edited, state.iterate.design, controls), state.iterate.design)
     epsilon = controls.epsilon or (EPSILON if moved else adaptive_epsilon(state.next_move))
     work = Work(edited, Meter(state.calls, watcher), epsilon)
-    state = replace(state, status=Status.RUNNING, message="", check=None, conflict=None, prices=())
+    state = replace(state, status=Status.RUNNING, message="", check=None, conflict=None, prices=(), unproved=False)
     return work, adopt(work, problem.edited(state.controls.edits), state, controls)
 
 

@@ -45,7 +45,7 @@ def widened(work: Work, state: State) -> tuple[Work, State]:
         elif state.status == Status.RUNNING:
             state = replace(state, selection=None)
     if proof and state.status == Status.CONVERGED:
-        state = replace(state, message=f"{state.message}; {proof.words}")
+        state = replace(state, message=f"{state.message}; {proof.words}", unproved=not proof.closed)
     return work, state
 
 

@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from betapoint.editing import places
 from betapoint.editing.draft import Draft
 from betapoint.editing.places import put
 from betapoint.editing.rewriting import rewritten
@@ -40,7 +39,7 @@ multiplier = "P"
 forces = [[3, 0, -1]]
 """
 TEXTS = [ANNOTATED, ANNOTATED.replace("\n", "\r\n"), f"format = 1\n{TWO_BARS}", "format = 1"]
-TEXTS += [samples()[name].read_text() for name in ("jacket", "short-column", "truss-25-rbdo-catalogue")]
+TEXTS += [samples()[name].read_text() for name in ("jacket", "short-column", "truss-25-rbdo-catalogue", "portal-frame")]
 
 
 def sheet(data, title):
@@ -78,7 +77,7 @@ def test_an_edit_changes_nothing_else_in_the_text(title, cells, replacements, ne
 def test_a_row_takes_only_its_own_comment_along():
     draft = Draft.read(ANNOTATED)
 
-    text = draft.changed(put(draft.data, {(*places.NODES, 1): None})).text
+    text = draft.changed(put(draft.data, {("truss", "nodes", 1): None})).text
 
     assert text == ANNOTATED.replace("  [2, 0, 1.0],  # top\n", "")
 

@@ -192,7 +192,9 @@ def test_a_mechanism_moves_across_its_one_bar():
     assert found.motion[2].sum() == approx(0, abs=1e-9)
 
 
-@pytest.mark.parametrize("name", ["jacket", "rc-beam-cost", "truss-25-rbdo-catalogue", "truss-10-frequency", "rp-8"])
+@pytest.mark.parametrize(
+    "name", ["jacket", "rc-beam-cost", "truss-25-rbdo-catalogue", "truss-10-frequency", "two-storey-frame-interaction"]
+)
 def test_a_valid_project_has_no_mistakes(name):
     assert not diagnose(tomllib.loads(case_path(name).read_text())).mistakes
 

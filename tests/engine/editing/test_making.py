@@ -8,7 +8,7 @@ from pytest import approx
 from support import TWO_BARS, case_path, command
 
 
-@pytest.mark.parametrize("template", ["formula", "girder", "tower", "grid"])
+@pytest.mark.parametrize("template", ["formula", "girder", "tower", "grid", "portal"])
 def test_a_template_is_ready_to_optimise(template, tmp_path):
     command("new", template, "--set", "beta=3.5", "--out", path := tmp_path / "it.toml")
 
@@ -34,7 +34,7 @@ def test_a_girders_chord_carries_the_moment_of_its_span(tmp_path):
         (("new", "girdr"), "did you mean 'girder'"),
         (("new", "girder", "--set", "panels=2.5"), "panels: must be a whole number"),
         (("new", "tower", "--set", "height=-1"), "height: must be above 0"),
-        (("setup", "short-column", "--set", "strength=1"), "no structure"),
+        (("setup", "short-column", "--set", "strength=1"), "only a truss"),
         (("setup", "truss-25"), "strength: is missing"),
     ],
 )

@@ -78,7 +78,7 @@ def test_clean_tables_give_the_closed_form_and_no_warning(read):
     ],
 )
 def test_the_way_they_were_saved_makes_no_difference(read, change):
-    assert read({name: change(text) for name, text in TABLES.items()}).data == read().data
+    assert read({name: change(text) for name, text in TABLES.items()}).data["truss"] == read().data["truss"]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_the_way_they_were_saved_makes_no_difference(read, change):
     ],
 )
 def test_columns_are_known_by_many_headings(read, name, text):
-    assert read(**{name: text}).data == read().data
+    assert read(**{name: text}).data["truss"] == read().data["truss"]
 
 
 def test_named_nodes_get_numbers_and_may_carry_their_supports_and_loads(read):

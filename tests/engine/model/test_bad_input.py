@@ -42,7 +42,7 @@ FAULTS = [
     ("format = 1", "", "format: is missing"),
     ("[constants]", "[constant]", "unknown key 'constant'; did you mean 'constants'?"),
     ("[constants]", "[constants", "line 3"),
-    ("[constants]", "[frame]\n[constants]", "frame: this version does not support"),
+    ("[constants]", "[models]\n[constants]", "models: this version does not support"),
     ("span = 2", "span = true", "constants.span: expected a number"),
     ("span = 2", "span = nan", "constants.span: expected a finite number"),
     ("span = 2", 'span = "a"', "constants.span: cannot use 'a'"),
@@ -108,6 +108,12 @@ def test_a_fault_is_named(tmp_path, right, wrong, message):
 def test_files_saved_on_windows_are_read(tmp_path, encoding):
     (path := tmp_path / "beam.toml").write_text(GOOD, encoding=encoding, newline="\r\n")
     assert command("check", path).out.startswith("Träger\nValid")
+
+
+@pytest.mark.parametrize(("old", "new", "words"), [("\n", "\r", "carriage return"), (" = ", "\xa0= ", "non-breaking")])
+def test_a_letter_that_cannot_be_seen_is_named(tmp_path, old, new, words):
+    (path := tmp_path / "beam.toml").write_bytes(GOOD.replace(old, new).encode())
+    assert words in command("check", path).err
 
 
 def test_a_guessed_code_page_is_told_of(tmp_path):

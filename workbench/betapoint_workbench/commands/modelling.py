@@ -93,6 +93,9 @@ def edit_menu(document: Document, model: Model) -> Menu:
 def structure_menu(document: Document, window: QWidget, model: Model) -> Menu:
     editor = document.editor
 
+    def drawn() -> bool:
+        return bool(places.structure(editor.data))
+
     def has_truss() -> bool:
         return "truss" in editor.data
 
@@ -102,18 +105,22 @@ def structure_menu(document: Document, window: QWidget, model: Model) -> Menu:
     def tool(name: str, text: str, keys: str, tip: str, icon: str) -> Command:
         it = Tool[name.upper()]
         return Command(
-            name, text, keys, lambda: model().canvas.use(it), has_truss, tip, icon, lambda: model().canvas.tool == it
+            name, text, keys, lambda: model().canvas.use(it), drawn, tip, icon, lambda: model().canvas.tool == it
         )
 
     def form(name: str, text: str, keys: str, ask: Callable[..., None], kind: str, icon: str) -> Command:
         tip = f"{text.replace('&', '').rstrip('…')}, for the picked {kind}"
-        return Command(name, text, keys, partial(ask, editor, window), lambda: getattr(editor.picked, kind), tip, icon)
+
+        def enabled() -> bool:
+            return bool(getattr(editor.picked, kind)) and (has_truss() or not name.endswith("limit"))
+
+        return Command(name, text, keys, partial(ask, editor, window), enabled, tip, icon)
 
     def labels(kind: str, text: str, keys: str) -> Command:
         def shown() -> bool:
             return kind in model().canvas.shown.labelled
 
-        return Command(f"{kind} ids", text, keys, lambda: model().toggle_labels(kind), has_truss, checked=shown)
+        return Command(f"{kind} ids", text, keys, lambda: model().toggle_labels(kind), drawn, checked=shown)
 
     def look(view: tuple[float, float]) -> None:
         model().canvas.look(Camera.facing(*view))
@@ -130,7 +137,7 @@ def structure_menu(document: Document, window: QWidget, model: Model) -> Menu:
         tool(
             "turn", "&Turn and move", "Alt+3", "As the right and the middle button always do", "hand-back-right-outline"
         ),
-        Command("pick all", "Pick &all", "Ctrl+Shift+A", pick_all, has_truss),
+        Command("pick all", "Pick &all", "Ctrl+Shift+A", pick_all, drawn),
         None,
         form("group", "&Group…", "Ctrl+G", assigning.ask_group, "members", "shape-outline"),
         form("support", "&Support…", "Ctrl+H", assigning.ask_support, "nodes", "triangle-outline"),

@@ -22,11 +22,14 @@ _KINDS = {"Limit state, with a target β": "limit_states", "Constraint, at the m
 
 def ask_group(editor: Editor, parent: QWidget) -> None:
     members, groups = editor.picked.members, places.names(editor.data, "group")
+    word = places.word_for(editor.data, "group")
     form = Form(
-        parent, "Group", f"For {counted(len(members), 'member')}. A new group begins as a copy of their old one."
+        parent,
+        word.capitalize(),
+        f"For {counted(len(members), 'member')}. A new {word} begins as a copy of their old one.",
     )
     row = places.names(editor.data, "member").index(min(members))
-    now = str(places.get(editor.data, (*places.MEMBERS, row, 3)) or "")
+    now = str(places.get(editor.data, (*places.home_of(editor.data, "member"), row, 3)) or "")
     name = form.choice(
         "&Name", groups if now in groups else [now, *groups], now, "An old one, or a new one.", or_typed=True
     )
@@ -36,44 +39,50 @@ def ask_group(editor: Editor, parent: QWidget) -> None:
         if not name():
             raise InputError("Name", "is empty")
         editor.change(
-            "Assign a group", changes.regrouped(editor.data, {id: name() + f"{id}" * each() for id in members})
+            f"Assign a {word}", changes.regrouped(editor.data, {id: name() + f"{id}" * each() for id in members})
         )
 
     form.ask(apply)
 
 
 def ask_support(editor: Editor, parent: QWidget) -> None:
-    nodes, axes = sorted(editor.picked.nodes), places.axes(editor.data)
-    held = "".join(str(it[0]) for it in _of_node(editor.data, places.SUPPORTS, nodes[0]) if it) or axes
+    nodes, ways, home = (
+        sorted(editor.picked.nodes),
+        places.directions(editor.data),
+        places.home_of(editor.data, "support"),
+    )
+    held = "".join(str(it[0]) for it in _of_node(editor.data, home, nodes[0]) if it) or ways
     form = Form(parent, "Support", f"For {counted(len(nodes), 'node')}. With nothing ticked, the support is removed.")
-    ticks = {axis: form.tick(f"Held along &{axis}", axis in held, "It cannot move that way.") for axis in axes}
+    labels = {way: "Held against &rotation" if way == "r" else f"Held along &{way}" for way in ways}
+    ticks = {way: form.tick(label, way in held, "It cannot move that way.") for way, label in labels.items()}
 
     def apply() -> None:
-        held = "".join(axis for axis in axes if ticks[axis]())
-        editor.change("Support", changes.with_rows(editor.data, places.SUPPORTS, nodes, [held] if held else None))
+        held = "".join(way for way in ways if ticks[way]())
+        editor.change("Support", changes.with_rows(editor.data, home, nodes, [held] if held else None))
 
     form.ask(apply)
 
 
 def ask_load(editor: Editor, parent: QWidget, shown: str | None) -> None:
-    nodes, cases, axes = sorted(editor.picked.nodes), places.names(editor.data, "load case"), places.axes(editor.data)
-    first = shown or (cases[0] if cases else "load")
-    form = Form(
-        parent, "Load", f"For {counted(len(nodes), 'node')}. Each gets this force, in place of any in this case."
-    )
-    case = form.choice("Load &case", cases, first, "An old one, or a new one.", or_typed=True)
-    now = next(iter(_of_node(editor.data, (*places.CASES, first, "forces"), nodes[0])), [])
-    parts = [
-        _quantity(form, editor.data, f"Along &{axis}", places.get(now, (n,)), Level.RANDOM, "0")
-        for n, axis in enumerate(axes)
-    ]
+    """A frame has no load cases."""
+    data, nodes, cases = editor.data, sorted(editor.picked.nodes), places.names(editor.data, "load case")
+    form = Form(parent, "Load", f"For {counted(len(nodes), 'node')}. Each gets this load, in place of the one it has.")
+    first, case = shown or (cases[0] if cases else "load"), None
+    if places.structure(data) == "truss":
+        case = form.choice("Load &case", cases, first, "An old one, or a new one.", or_typed=True)
+
+    def home() -> Address:
+        return (*places.CASES, case(), "forces") if case else places.LOADS
+
+    now = next(iter(_of_node(data, home(), nodes[0])), [])
+    labels = ["&Moment" if way == "r" else f"Along &{way}" for way in places.directions(data)]
+    parts = [_quantity(form, data, label, places.get(now, (n,)), Level.RANDOM, "0") for n, label in enumerate(labels)]
 
     def apply() -> None:
-        if not case():
+        if case and not case():
             raise InputError("Load case", "is empty")
         force = [part() or 0 for part in parts]
-        home = (*places.CASES, case(), "forces")
-        editor.change("Load", changes.with_rows(editor.data, home, nodes, force if any(force) else None))
+        editor.change("Load", changes.with_rows(editor.data, home(), nodes, force if any(force) else None))
 
     form.ask(apply)
 

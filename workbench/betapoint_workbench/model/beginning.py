@@ -13,12 +13,17 @@ from betapoint.editing.sheets import Locator
 from betapoint.editing.sketch import sketch
 from betapoint.editing.templates import TEMPLATES, Template
 from betapoint.editing.writing import Data
+from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
+from betapoint.model.reading import project_of
+from betapoint.problem.frame_geometry import frame_shape
+from betapoint.problem.problem import Problem
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.session import Notice
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.form import Form
+from betapoint_workbench.widgets.frame_painter import paint_thumbnail
 from betapoint_workbench.widgets.structure_painter import paint_sketch
 
 _PICTURE = QSize(96, 56)
@@ -101,7 +106,11 @@ def _picture(template: Template) -> QIcon:
     with QPainter(picture) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(theme.current().accent)
-        if drawn.members:
+        if drawn.rigid:
+            paint_thumbnail(
+                painter, frame, frame_shape(problem := Problem(project_of(Entry(data))), problem.design.start)
+            )
+        elif drawn.members:
             paint_sketch(painter, frame, drawn.shape)
         else:
             words = ", ".join("xyz"[: drawn.shape.points.shape[1]]) if "truss" in data else "g = R − S"

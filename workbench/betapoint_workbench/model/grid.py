@@ -187,7 +187,7 @@ class Grid(QTableView):
         rows, sheet = {row for row, _ in self.existing}, self.cells.sheet
 
         def without(data: Data) -> Data:
-            ids = places.names(data, "node") if sheet.home == places.NODES else []
+            ids = places.names(data, "node") if sheet.home == places.home_of(data, "node") else []
             gone = {id for row, id in enumerate(ids) if row in rows} - {
                 id for row, id in enumerate(ids) if row not in rows
             }
@@ -278,6 +278,6 @@ class Grid(QTableView):
         }
         for column, field in enumerate(() if model.sheet.single else model.sheet.fields):
             texts = {field.title, *(model.text(row, column)[:100] for row in rows)}
-            least = _NARROWEST if len(model.sheet.fields) > 6 and column else _ROOMY.get(field.title, 90)
+            least = _NARROWEST if len(model.sheet.fields) > 5 and column else _ROOMY.get(field.title, 90)
             width = min(max(least, *(metrics.horizontalAdvance(text) + 14 for text in texts)), _WIDEST)
             self.setColumnWidth(column, width if afresh else max(width, self.columnWidth(column)))

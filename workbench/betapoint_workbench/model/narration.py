@@ -1,5 +1,7 @@
 """The state of the model, in words."""
 
+from dataclasses import replace
+
 from betapoint.editing import places
 from betapoint.editing.sheets import Locator
 from betapoint.wording import counted
@@ -7,8 +9,6 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.widgets.banner import Headline
 
 _COUNTED = {
-    "node": places.NODES,
-    "member": places.MEMBERS,
     "design variable": ("design",),
     "random variable": ("random",),
     "limit state": ("limit_states",),
@@ -20,11 +20,11 @@ def headline(document: Document) -> Headline:
     data, diagnosis = document.editor.data, document.editor.diagnosis
     if diagnosis is None:
         return Headline("Checking the model…")
-    if "truss" in data and not places.get(data, places.MEMBERS):
+    if places.structure(data) and not places.names(data, "member"):
         return Headline("Type or paste the nodes; then the members, or draw them from node to node.")
     if mistakes := diagnosis.mistakes:
         first = f"{Locator(data).words(mistakes[0].address)}: {mistakes[0].cause}"
-        moving = " The drawing shows how the truss can move freely." if diagnosis.motion is not None else ""
+        moving = " The drawing shows how it can move freely." if diagnosis.motion is not None else ""
         more = f", and {counted(len(mistakes) - 1, 'more problem')}" if mistakes[1:] else ""
         return Headline(f"The model is not ready. {first}{more}.{moving}", commands=("problem",))
     if "truss" in data and not data.get("design"):
@@ -42,12 +42,16 @@ def headline(document: Document) -> Headline:
 def _is_steered(document: Document) -> bool:
     if not (document.opened and document.has_work):
         return False
-    return document.controls.edits != document.position.run.source.controls(document.opened.problem).edits
+    return (
+        replace(document.controls.edits, mechanisms=())
+        != document.position.run.source.controls(document.opened.problem).edits
+    )
 
 
 def status_line(document: Document) -> str:
     data, picked = document.editor.data, document.editor.picked
-    counts = {noun: len(places.table_at(data, home) or places.list_at(data, home)) for noun, home in _COUNTED.items()}
+    homes = {kind: places.home_of(data, kind) for kind in ("node", "member")} | _COUNTED
+    counts = {noun: len(places.table_at(data, home) or places.list_at(data, home)) for noun, home in homes.items()}
     chosen = [counted(len(ids), noun) for noun, ids in (("node", picked.nodes), ("member", picked.members)) if ids]
     facts = [counted(count, noun) for noun, count in counts.items() if count]
     return "  ·  ".join(facts + [f"picked: {' and '.join(chosen)}"] * bool(chosen))

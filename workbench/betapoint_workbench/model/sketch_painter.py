@@ -11,6 +11,7 @@ from betapoint.arrays import Floats, norm
 from betapoint.editing.sketch import Sketch
 from betapoint_workbench.editor import Picked
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.frame_symbols import paint_frame_loads, paint_frame_supports
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.structure_painter import paint_lines, paint_loads, paint_supports
 
@@ -35,18 +36,21 @@ def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats,
     lit = segments[np.isin(sketch.members, list(look.picked.members))]
     if not many:
         paint_lines(painter, lit, glow, width + 8)
-    paint_supports(painter, screen, shape, 4 if many else 7)
+    if sketch.rigid:
+        paint_frame_supports(painter, screen, shape.ends, shape.held)
+    else:
+        paint_supports(painter, screen, shape, 4 if many else 7)
     series = np.where(sketch.group < 0, -1, sketch.group % len(colours.series))
     for index in np.unique(series).tolist():
         dimmed = index < 0 or (many and len(lit))
         paint_lines(painter, segments[series == index], colours.faint if dimmed else colours.of_series(index), width)
     loads = shape.loads[sketch.cases.index(look.case)] if look.case in sketch.cases else shape.loads.sum(axis=0)
-    paint_loads(painter, screen, loads, axes)
+    if not many:
+        _dots(painter, screen, colours.text, 2 * width + 1)
+    paint_frame_loads(painter, screen, shape.ends, loads) if sketch.rigid else paint_loads(painter, screen, loads, axes)
     if many:
         paint_lines(painter, lit, colours.good, 1.0 if len(lit) > _MANY else 3.0)
     _dots(painter, screen[np.isin(sketch.nodes, list(look.picked.nodes))], glow, 7 if many else 17)
-    if not many:
-        _dots(painter, screen, colours.text, 2 * width + 1)
     taken: set[tuple[int, int]] = set()
     if "node" in look.labelled:
         _labels(painter, room, screen + np.array([11, -10]), sketch.nodes, colours.text, taken)

@@ -34,7 +34,7 @@ class ModelWorkspace(QWidget):
     def __init__(self, document: Document, cell_menu: QMenu, part_menu: QMenu) -> None:
         super().__init__()
         self._document, self._editor = document, document.editor
-        self.section = "Nodes" if "truss" in self._editor.data else "Random variables"
+        self.section = "Nodes" if places.structure(self._editor.data) else "Random variables"
         self._diagnosis, self._look, self._next = Diagnosis(), Look(), 0
         self.sections, self.problems = Sections(), ProblemsPanel()
         self.tables, self.canvas = TablesPanel(document, cell_menu), Canvas(self._editor.sketch)
@@ -70,7 +70,8 @@ class ModelWorkspace(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         """What was selected among the results is picked here."""
         chosen, opened = self._document.selection, self._document.opened
-        truss = opened.project.truss if opened and not self._document.stale else None  # ids may have changed
+        project = opened.project if opened and not self._document.stale else None  # ids may have changed
+        truss = project and (project.truss or project.frame)
         if truss and (chosen.node, chosen.member) != (None, None):
             kinds = ((truss.nodes, chosen.node), (truss.members, chosen.member))
             self._editor.pick(Picked(*(frozenset(() if at is None else [list(ids)[at]]) for ids, at in kinds)))
@@ -207,7 +208,7 @@ class ModelWorkspace(QWidget):
 
     def _show_structure(self) -> None:
         """A large one waits for a pause in the work on the tables."""
-        self.structure.setVisible("truss" in self._editor.data)
+        self.structure.setVisible(bool(places.structure(self._editor.data)))
         self._later.start() if self._editor.is_large and not self.canvas.hasFocus() else self._draw_structure()
 
     def _draw_structure(self) -> None:

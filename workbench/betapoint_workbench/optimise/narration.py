@@ -95,7 +95,9 @@ def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
     text = f"{state.status.capitalize()} after {counted(state.number, 'iteration')}: {state.message}."
     if state.controls.is_crude(shown.problem) and state.status in (Status.CONVERGED, Status.STOPPED):
         return Headline(f"{text} {cost}", "plain", ("rbdo",))
-    return Headline(f"{text} {cost}", "good") if state.status == Status.CONVERGED else Headline(text, "bad")
+    if state.status == Status.CONVERGED:
+        return Headline(f"{text} {cost}", "plain" if state.unproved else "good")
+    return Headline(text, "bad")
 
 
 def _totals(assessment: Assessment) -> list[str]:
