@@ -36,7 +36,7 @@ def main() -> None:
         "4 × 3, lognormal and Gumbel": tall(normal=False, interaction=False),
         "4 × 3, normal, with interaction": tall(normal=True, interaction=True),
     }
-    print("| frame | ten lowest, s | time / the paper's | gap | optimum, s | iterations | mechanisms known |")
+    print("| frame | ten lowest, s | time / the paper's | gap | optimum, s | mechanisms known | verdict |")
     print("|---|---|---|---|---|---|---|")
     first = 0.0
     for name, text in frames.items():
@@ -46,10 +46,10 @@ def main() -> None:
         listed = time.perf_counter() - began
         first, last = first or listed, list(islice(drive(problem, run, None, {}), 100))[-1].nodes[-1]
         known, gap = len(last.state.controls.edits.mechanisms), listing.proof.gap
+        verdict = f"{last.state.status}: {last.state.message}"
         print(
-            f"| {name} | {listed:.1f} | {listed / first:.1f} | {gap:.3f} | {last.seconds:.0f} | {last.state.number} | {known} |"
+            f"| {name} | {listed:.1f} | {listed / first:.1f} | {gap:.3f} | {last.seconds:.0f} | {known} | {verdict} |"
         )
-        print(f"  {last.state.status}: {last.state.message}")
 
 
 if __name__ == "__main__":

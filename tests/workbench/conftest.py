@@ -1,9 +1,11 @@
 import multiprocessing
+import sys
 
 import pytest
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox
 
+from betapoint_workbench import solver
 from betapoint_workbench.document import Document
 from betapoint_workbench.pilot import Drive
 from betapoint_workbench.window import MainWindow
@@ -141,8 +143,14 @@ class Engineer:
 
 
 @pytest.fixture
-def launch(qtbot, tmp_path):
-    """Starts the workbench, with settings and unsaved runs of the test's own."""
+def launch(qtbot, tmp_path, monkeypatch, request):
+    """Starts the workbench, with settings and unsaved runs of the test's own.
+
+    Unless the test is marked, its workers are forked from a process that has loaded the engine, to save time.
+    """
+    if sys.platform == "linux" and not request.node.get_closest_marker("spawning"):
+        (forking := multiprocessing.get_context("forkserver")).set_forkserver_preload(["betapoint_workbench.inquiries"])
+        monkeypatch.setattr(solver, "_SPAWN", forking)
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     windows = []

@@ -105,6 +105,7 @@ def me(engineer, monkeypatch, tmp_path):
     return Modeller(engineer, monkeypatch, tmp_path)
 
 
+@pytest.mark.spawning
 def test_the_ten_bar_truss_from_new_to_its_report(me, engineer):
     me.new(5)
     me.cell(0, "x")

@@ -22,6 +22,7 @@ def assert_same_digits_as_the_command_line(document, *flags):
     assert vars(state.calls) == expected["calls"]
 
 
+@pytest.mark.spawning
 def test_run_pause_step_and_run_end_on_the_command_lines_digits(engineer, qtbot):
     document, cards = engineer.document, engineer.page.samples
     assert cards.item(0).text() == "Offshore jacket"

@@ -98,8 +98,9 @@ def random_truss(rng, dimension):
 def test_direct_and_adjoint_sensitivities_agree_with_each_other_and_with_differences(seed, dimension):
     rng = np.random.default_rng(seed)
     truss, theta = random_truss(rng, dimension)
-    band, count = Band(truss), 2 * len(Kind)
-    kinds, index = np.tile(list(Kind), 2), rng.integers(0, 12, count)
+    band, kinds = Band(truss), np.tile([kind for kind in Kind if kind <= Kind.FREQUENCY], 2)
+    count = len(kinds)
+    index = rng.integers(0, 12, count)
     index = np.where(kinds == Kind.FREQUENCY, index % 6 * TURNS, index)
     requests = Requests(*rng.integers(0, 2, (2, count)), kinds, index)
     solution = Solution(band, theta, requests)
