@@ -9,6 +9,7 @@ from betapoint_workbench import solver
 from betapoint_workbench.document import Document
 from betapoint_workbench.pilot import Drive
 from betapoint_workbench.window import MainWindow
+from modeller import Modeller
 from support import case_path
 
 
@@ -175,3 +176,8 @@ def launch(qtbot, tmp_path, monkeypatch, request):
 @pytest.fixture
 def engineer(launch):
     return launch()
+
+
+@pytest.fixture
+def me(engineer, monkeypatch, tmp_path):
+    return Modeller(engineer, monkeypatch, tmp_path)

@@ -1,108 +1,18 @@
-"""The Model workspace, by mouse and keyboard."""
-
-import json
-import subprocess
-import sys
+"""Editing in the Model workspace, by mouse and keyboard."""
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMessageBox, QSplitter
+from PySide6.QtWidgets import QApplication, QLabel, QSplitter
 from pytest import approx
 
 from betapoint.opt.intervention import Intervention
 from betapoint.shipped import samples
-from betapoint_workbench.origin import Origin
-from support import TWO_BARS, case_path, command
-
-LEFT, CTRL, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.NoModifier
-SHIFT, ANSWER = Qt.KeyboardModifier.ShiftModifier, QMessageBox.StandardButton
-BARS = f"format = 1\n[constants]\nA = 2  # as built\nP = 10\n{TWO_BARS}"
-
-
-class Modeller:
-    def __init__(self, engineer, monkeypatch, folder):
-        self.engineer, self.qtbot, self.monkeypatch, self.folder = engineer, engineer.qtbot, monkeypatch, folder
-        self.window, self.editor, self.shortcut = engineer.window, engineer.document.editor, engineer.shortcut
-
-    @property
-    def model(self):
-        QApplication.processEvents()  # lays it out
-        return self.window.model
-
-    @property
-    def grid(self):
-        return self.model.tables.grid
-
-    def open(self, text):
-        (path := self.folder / "mine.toml").write_text(text, encoding="utf-8")
-        self.engineer.open(path)
-        self.shortcut("Ctrl+Shift+1")
-        return path
-
-    def section(self, title):
-        sections = self.model.sections
-        self.engineer.click(sections.viewport(), sections.visualItemRect(sections.rows[title]).center())
-
-    def cell(self, row, title, holding=PLAIN):
-        self.engineer.activate()
-        grid = self.grid
-        index = grid.cells.index_of(row, [it.title for it in grid.cells.sheet.fields].index(title))
-        grid.scrollTo(index)
-        self.engineer.click(grid.viewport(), grid.visualRect(index).center(), holding=holding)
-
-    def type(self, text):
-        """Tabs and line ends are keys. Each goes where a keyboard would send it."""
-        for letter in text:
-            key = {"\t": Qt.Key.Key_Tab, "\n": Qt.Key.Key_Return}.get(letter, letter)
-            self.key(key)
-
-    def key(self, key):
-        self.qtbot.keyClick(QApplication.activePopupWidget() or self.window.focusWidget(), key)
-        QApplication.processEvents()
-
-    def paste(self, text):
-        QApplication.clipboard().setText(text)
-        self.shortcut("Ctrl+V")
-
-    def at(self, id):
-        canvas = self.model.canvas
-        return QPointF(*canvas.screen_points()[canvas.sketch.nodes.index(id)]).toPoint()
-
-    def pick(self, *nodes):
-        for number, id in enumerate(nodes):
-            self.engineer.click(self.model.canvas, self.at(id), holding=CTRL if number else PLAIN)
-
-    def box(self, corner, opposite):
-        canvas, margin = self.model.canvas, QPoint(15, 15)
-        self.qtbot.mousePress(canvas, LEFT, pos=self.at(corner) - margin)
-        self.qtbot.mouseMove(canvas, self.at(opposite) + margin)
-        self.qtbot.mouseRelease(canvas, LEFT, pos=self.at(opposite) + margin)
-
-    def save_as(self, keys, name):
-        self.monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(self.folder / name), ""))
-        self.shortcut(keys)
-        return self.folder / name
-
-    def answer(self, button):
-        asked = []
-        self.monkeypatch.setattr(QMessageBox, "question", lambda *words: asked.append(words[2]) or button)
-        return asked
-
-    def new(self, row, entries=None):
-        self.shortcut("Ctrl+N")
-        choices = QApplication.activeModalWidget().fields["Template"]
-        self.engineer.click(choices.viewport(), choices.visualItemRect(choices.item(row)).center())
-        self.engineer.confirm({})
-        return self.engineer.confirm(entries) if entries is not None else ""
-
-
-@pytest.fixture
-def me(engineer, monkeypatch, tmp_path):
-    return Modeller(engineer, monkeypatch, tmp_path)
+from modeller import BARS, LEFT, PLAIN, SHIFT
+from support import case_path, command
 
 
 @pytest.mark.spawning
@@ -161,30 +71,6 @@ def test_the_ten_bar_truss_from_new_to_its_report(me, engineer):
     assert f">{cost:.3f}<" in report.read_text(encoding="utf-8")
     design = me.save_as("Ctrl+Shift+P", "optimum.toml")
     assert command("analyze", design, "--json").json["cost"] == cost
-
-
-def test_every_sample_is_saved_byte_for_byte(tmp_path):
-    for path in samples().values():
-        origin, draft = Origin.read(path)
-
-        origin.written(copy := tmp_path / path.name, draft)
-
-        assert not origin.is_own and copy.read_bytes() == path.read_bytes()
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_a_file_keeps_its_encoding_line_ends_and_comments(me, engineer, tmp_path, encoding):
-    text = f"# Träger\n{BARS}".replace("\n", "\r\n")
-    (path := tmp_path / "it.toml").write_bytes(text.encode(encoding))
-    engineer.open(path)
-    assert ("Windows-1252" in engineer.headline) == (encoding == "cp1252")
-
-    me.section("Constants")
-    me.cell(0, "value")
-    me.type("2,5\n")
-    me.shortcut("Ctrl+S")
-
-    assert path.read_bytes() == text.replace("A = 2 ", "A = 2.5 ").encode(encoding)
 
 
 ACTS = st.sampled_from(["7\n", "x\n", "a1 +\n", "Del", "Ctrl+Del", "Ctrl+D", "Ctrl+1", "Ctrl+2", "Ctrl+V", "Ctrl+C"])
@@ -310,7 +196,7 @@ def test_text_that_does_not_count_can_be_discarded(me, engineer):
 
 def test_what_is_being_typed_counts_before_a_command(me, engineer):
     me.open(BARS)
-    edit(me)
+    me.edit()
     me.shortcut("Ctrl+Z")
     me.cell(0, "value")
     me.type("5")
@@ -388,83 +274,6 @@ def test_results_say_when_an_edit_has_made_them_stale(me, engineer):
     engineer.click(me.window.banner.buttons["adopt"])
     engineer.rest()
     assert engineer.document.shown.assessment.cost == 5 * 15 and len(engineer.document.unsaved()) == 1
-
-
-def edit(me, value="3"):
-    me.section("Constants")
-    me.cell(0, "value")
-    me.type(f"{value}\n")
-
-
-def test_closing_asks_first(me, engineer):
-    path = me.open(BARS)
-    edit(me)
-
-    asked = me.answer(ANSWER.Cancel)
-    me.shortcut("Ctrl+W")
-    assert not me.window.close() and len(asked) == 2 and me.editor.modified
-
-    me.answer(ANSWER.Save)
-    me.shortcut("Ctrl+W")
-    assert "A = 3" in path.read_text() and not me.editor.draft and not engineer.document.unsaved()
-
-
-def test_a_change_on_disk_is_noticed_and_neither_side_is_lost_unasked(me, engineer):
-    path = me.open(BARS)
-    edit(me)
-    path.write_text(theirs := BARS.replace("P = 10", "P = 11"))
-
-    engineer.wait(lambda: "changed by another program" in engineer.headline)
-    asked = me.answer(ANSWER.Cancel)
-    me.shortcut("Ctrl+S")
-    assert asked and path.read_text() == theirs
-
-    engineer.click(me.window.banner.buttons["reload"])
-    assert me.editor.data["constants"] == {"A": 2, "P": 11} and not me.editor.modified
-    me.shortcut("Ctrl+Z")
-    assert me.editor.data["constants"] == {"A": 3, "P": 10}
-
-
-def test_a_save_that_fails_loses_nothing(me, engineer):
-    me.open(BARS)
-    edit(me)
-
-    me.save_as("Ctrl+Shift+S", "gone/it.toml")
-
-    assert "cannot be written" in engineer.headline and me.editor.modified
-
-
-CRASH = """
-import os, sys
-from pathlib import Path
-from betapoint_workbench.backup import Backup
-from betapoint_workbench.origin import Origin
-backup, (origin, draft) = Backup(Path(sys.argv[1])), Origin.read(Path(sys.argv[2]))
-backup.keep(origin, draft.changed({**draft.data, "constants": {"A": 7, "P": 10}}))
-backup.wait()
-os._exit(9)
-"""
-
-
-def test_edits_survive_a_crash(launch, tmp_path):
-    (path := tmp_path / "mine.toml").write_text(BARS)
-    assert subprocess.run([sys.executable, "-c", CRASH, tmp_path / "unsaved", path], check=False).returncode == 9
-
-    engineer = launch()
-    engineer.click(engineer.window.banner.buttons["recover"])
-    engineer.shortcut("Ctrl+S")
-
-    assert path.read_text() == BARS.replace("A = 2", "A = 7") and not list((tmp_path / "unsaved").iterdir())
-
-
-def test_each_edit_is_backed_up(me, tmp_path):
-    me.open(BARS)
-    edit(me, "42")
-
-    me.editor.backup.wait()
-
-    (copy,) = (tmp_path / "unsaved").glob("*.bpdraft")
-    assert "A = 42" in json.loads(copy.read_text())["text"]
 
 
 def test_a_large_model_is_checked_in_the_background(me, engineer, tmp_path):
