@@ -6,7 +6,8 @@ from enum import IntEnum
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, Rows
-from betapoint.fea.stiffness import Band, Deformation, Factors
+from betapoint.fea.reference import Reference
+from betapoint.fea.stiffness import Band, BandFactors, Deformation, Factors, WideFactors
 from betapoint.fea.truss import Realisations, distinct, times
 from betapoint.fea.vibration import TURNS, frequency, vibrate
 
@@ -42,7 +43,7 @@ class Requests(Rows):
 class Solution:
     """Equilibrium in each *loading*, a pair of realisation and combination, that the requests call for."""
 
-    def __init__(self, band: Band, theta: Floats, requests: Requests) -> None:
+    def __init__(self, band: Band, theta: Floats, requests: Requests, reference: Reference | None = None) -> None:
         self.truss = truss = band.truss
         self.requests = requests
         self.realisations = truss.realise(theta)
@@ -52,26 +53,32 @@ class Solution:
             (requests.realisation * combinations + requests.combination)[elastic], return_inverse=True
         )
         self.realisation, self.combination = np.divmod(pairs, combinations)  # of each loading
-        self.factorisations = 0
+        self._factors: Factors | None = None
+        self._vibrated = 0
         if len(pairs):
             # Realisations that differ only in their loads share a factor.
             firsts, self._factor_of = distinct(theta[:, truss.stiffness_parameters])
-            self._factors = Factors(band, self.realisations.take(firsts))
-            self.factorisations = self._factors.count
+            stiff = self.realisations.take(firsts)
+            self._factors = WideFactors(band, stiff, reference) if band.is_wide else BandFactors(band, stiff)
             self.loaded = self.realisations.take(self.realisation)
             forces = self.loaded.forces * self.loaded.multipliers * truss.acting[self.combination]
             self.deformation = self.solve(times(truss.scatter, forces), self.realisation, self.loaded)
         #: For each request of a frequency, its eigenvalue and shapes.
         self.quotients: dict[int, tuple[float, Floats]] = {}
         vibrating = requests.kind == Kind.FREQUENCY
-        for realisation in np.unique(requests.realisation[vibrating])[:, None]:
+        for realisation in np.unique(requests.realisation[vibrating])[:, None] if vibrating.any() else ():
             rows = np.flatnonzero(vibrating & (requests.realisation == realisation))
             modes = vibrate(band, self.realisations.take(realisation), requests.index[rows].max() // TURNS + 2)
             self.quotients |= {row: modes.quotient(requests.index[row]) for row in rows.tolist()}
-            self.factorisations += 1
+            self._vibrated += 1
+
+    @property
+    def factorisations(self) -> int:
+        return self._vibrated + (self._factors.count if self._factors else 0)
 
     def solve(self, loads: Floats, realisation: Ints, numbers: Realisations) -> Deformation:
         """The deformation under any loads, from the factors at hand. `numbers` are those realisations' own."""
+        assert self._factors
         return self._factors.solve(loads, self._factor_of[realisation], numbers)
 
     def stresses(self) -> Floats:
@@ -88,10 +95,10 @@ class Solution:
             match kind:
                 case Kind.DISPLACEMENT:
                     values[rows] = self.deformation.displacement[loading, index]
-                case Kind.STRESS:
-                    values[rows] = self.stresses()[loading, index]
-                case Kind.FORCE:
-                    values[rows] = self.stresses()[loading, index] * real.area[realisation, index]
+                case Kind.STRESS | Kind.FORCE:
+                    strain = self.deformation.elongation[loading, index] / length[realisation, index]
+                    weight = real.area[realisation, index] if kind == Kind.FORCE else 1.0
+                    values[rows] = weight * real.modulus[realisation, index] * strain
                 case Kind.LENGTH:
                     values[rows] = length[realisation, index]
                 case Kind.VOLUME:

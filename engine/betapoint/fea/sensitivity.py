@@ -8,6 +8,7 @@ The direct method solves for the bracket, once per parameter and loading. The ad
 response. Below, a member has the chord v = L n, the relative displacement Δ, the elongation e = n·Δ and k = EA/L.
 """
 
+from itertools import product
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -18,6 +19,8 @@ from betapoint.fea.truss import ParametricTruss, along, times
 from betapoint.fea.vibration import frequency
 
 Method: TypeAlias = Literal["direct", "adjoint"]
+
+_FLOATS, _FEWEST = 300_000, 8  # members × right-hand sides at a time; and how few of those are still worth a solve
 
 
 def cheaper_method(parameters: int, loadings: int, responses: int) -> Method:
@@ -36,15 +39,25 @@ class Sensitivity:
         )
         self._chord = (truss.difference @ truss.coordinates.jacobian(count)).T.tocsr()
 
-    def __call__(self, solution: Solution, method: Method | None = None) -> Floats:
-        """(requests, parameters)"""
-        derivatives = self._explicit(solution)
-        rows = np.flatnonzero(solution.requests.elastic)
-        if len(rows) and self._truss.parameter_count:
-            method = method or cheaper_method(self._truss.parameter_count, len(solution.realisation), len(rows))
-            derivatives[rows] += (self._direct if method == "direct" else self._adjoint)(solution, rows)
+    def __call__(self, solution: Solution, method: Method | None = None, ways: Floats | None = None) -> Floats:
+        """(requests, parameters); or (requests, ways), for a few ways in which θ can change, one in each column."""
+        requests, count = solution.requests, self._truss.parameter_count if ways is None else ways.shape[1]
+        derivatives, elastic = np.zeros((len(requests), count)), requests.elastic
+        if not count:
+            return derivatives
+        method = method or cheaper_method(count, len(solution.realisation), int(elastic.sum()))
+        direct = (requests.kind <= Kind.LENGTH) & (method == "direct")
+        if direct.any():
+            self._direct(solution, np.flatnonzero(direct), np.eye(count) if ways is None else ways, derivatives)
+        others, size = np.flatnonzero(~direct), max(_FEWEST, _FLOATS // len(self._truss.ends))
+        for rows in (others[first : first + size] for first in range(0, len(others), size)):
+            slopes = self._explicit(solution, rows)
+            if (solved := elastic[rows]).any():
+                slopes[solved] += self._adjoint(solution, rows[solved])
+            derivatives[rows] = slopes if ways is None else slopes @ ways
         if solution.quotients:
-            derivatives[list(solution.quotients)] = self._frequencies(solution)
+            slopes = self._frequencies(solution)
+            derivatives[list(solution.quotients)] = slopes if ways is None else slopes @ ways
         return derivatives
 
     def _frequencies(self, solution: Solution) -> Floats:
@@ -69,9 +82,9 @@ class Sensitivity:
         slopes *= frequency(eigenvalue) / (2 * eigenvalue)
         return np.add.reduceat(slopes, np.cumsum(counts) - counts) / counts[:, None]
 
-    def _explicit(self, solution: Solution) -> Floats:
+    def _explicit(self, solution: Solution, wanted: Ints) -> Floats:
         """∂r/∂θ with the displacements held."""
-        requests, real, truss = solution.requests, solution.realisations, self._truss
+        requests, real, truss = solution.requests.take(wanted), solution.realisations, self._truss
         derivatives = np.zeros((len(requests), truss.parameter_count))
         for kind in set(requests.kind.tolist()) - {Kind.DISPLACEMENT, Kind.FREQUENCY}:
             rows = np.flatnonzero(requests.kind == kind)
@@ -87,7 +100,7 @@ class Sensitivity:
             by_chord = direction = real.direction[shape, :, member]
             if kind != Kind.LENGTH:  # σ = E (v·Δ) / L², and N = A σ
                 loading, length, modulus = (
-                    solution.loading[rows],
+                    solution.loading[wanted[rows]],
                     real.length[shape, member],
                     real.modulus[realisation, member],
                 )
@@ -98,6 +111,8 @@ class Sensitivity:
                 truss.modulus.add(derivatives, rows, member, weight * elongation / length)
                 if kind == Kind.FORCE:
                     truss.area.add(derivatives, rows, member, modulus * elongation / length)
+            if not self._chord.nnz:
+                continue
             dofs = truss.ends[member, :, None] * truss.dimension + np.arange(truss.dimension)
             by_end = by_chord[:, None] * np.array([[-1.0], [1.0]])
             truss.coordinates.add(derivatives, rows.repeat(2 * truss.dimension), dofs.ravel(), by_end.ravel())
@@ -136,27 +151,54 @@ class Sensitivity:
         external = times(self._forces, under_forces * real.multipliers)
         return external + times(self._multipliers, under_forces * real.forces) - internal
 
-    def _direct(self, solution: Solution, rows: Ints) -> Floats:
-        """w·dq/dθ with K dq/dθ = df/dθ − dK/dθ q. A member's end force is k e n = EA (v·Δ) v / L³."""
-        truss, count = self._truss, self._truss.parameter_count
-        d_area, d_modulus, d_forces, d_multipliers = (
-            jacobian.toarray() for jacobian in (self._area, self._modulus, self._forces, self._multipliers)
+    def _direct(self, solution: Solution, rows: Ints, ways: Floats, derivatives: Floats) -> None:
+        """Fills those rows with total derivatives, from K dq = df − dK q. A member's end force is EA (v·Δ) v / L³."""
+        truss, requests, size = (
+            self._truss,
+            solution.requests.take(rows),
+            max(_FEWEST, _FLOATS // len(self._truss.ends)),
         )
-        d_chord = self._chord.toarray().reshape(count, truss.dimension, len(truss.ends))
-        weights = self._adjoint_loads(solution, rows)
-        derivatives = np.empty((len(rows), count))
-        for loading, realisation in enumerate(solution.realisation[:, None]):
-            real = solution.realisations.take(realisation)
-            elongation, relative = solution.deformation.elongation[loading], solution.deformation.relative[loading]
-            d_log_size = (
-                d_area / real.area + d_modulus / real.modulus - 3 * along(d_chord, real.direction) / real.length
-            )
-            axial = elongation * d_log_size + along(d_chord, relative) / real.length
-            d_end_force = axial[:, None] * real.direction + (elongation / real.length)[:, None] * d_chord
-            d_load = d_forces * real.multipliers + real.forces * d_multipliers
-            pseudo_loads = times(truss.scatter, d_load * truss.acting[solution.combination[loading]])
-            pseudo_loads -= times(truss.gather, real.stiffness[:, None] * d_end_force)
-            d_displacement = solution.solve(pseudo_loads, realisation.repeat(count), real).displacement
-            mine = solution.loading[rows] == loading
-            derivatives[mine] = weights[mine] @ d_displacement.T
-        return derivatives
+        combinations = len(truss.acting)
+        case = requests.realisation * combinations + np.where(requests.elastic, requests.combination, 0)
+        loading_of = dict(
+            zip(case[requests.elastic].tolist(), solution.loading[rows[requests.elastic]].tolist(), strict=True)
+        )
+        for each, first in product(np.unique(case).tolist(), range(0, ways.shape[1], size)):
+            mine, columns = np.flatnonzero(case == each), slice(first, first + size)
+            changes = self._changes(solution, each // combinations, loading_of.get(each), ways[:, columns].T)
+            for kind, change in changes.items():
+                wanted = mine[requests.kind[mine] == kind]
+                derivatives[rows[wanted], columns] = change.T[requests.index[wanted]]
+
+    def _changes(
+        self, solution: Solution, realisation: int, loading: int | None, d_theta: Floats
+    ) -> dict[Kind, Floats]:
+        """Of every response of each kind, for each row of changes in θ."""
+        truss, real, count = self._truss, solution.realisations.take(np.array([realisation])), len(d_theta)
+        d_area, d_modulus, d_forces, d_multipliers = (
+            field.change(d_theta) for field in (truss.area, truss.modulus, truss.forces, truss.multipliers)
+        )
+        d_chord = truss.across_members(truss.coordinates.change(d_theta)) if self._chord.nnz else None
+        d_length = np.zeros(d_area.shape) if d_chord is None else along(d_chord, real.direction)
+        if loading is None:
+            return {Kind.LENGTH: d_length}
+        elongation, relative = solution.deformation.elongation[loading], solution.deformation.relative[loading]
+        stress = real.modulus * elongation / real.length
+        d_stress = stress / real.modulus * d_modulus  # with the displacements held
+        if d_chord is not None:
+            d_stress += (real.modulus / real.length * along(d_chord, relative) - 2 * stress * d_length) / real.length
+        d_end_force = (real.area * d_stress + stress * d_area)[:, None] * real.direction
+        if d_chord is not None:  # the force turns with the member
+            d_end_force += (stress * real.area / real.length)[:, None] * (d_chord - d_length[:, None] * real.direction)
+        d_load = (d_forces * real.multipliers + real.forces * d_multipliers) * truss.acting[
+            solution.combination[loading]
+        ]
+        pseudo_loads = times(truss.scatter, d_load) - times(truss.gather, d_end_force)
+        moved = solution.solve(pseudo_loads, np.full(count, realisation), real)
+        d_stress += real.modulus / real.length * moved.elongation
+        return {
+            Kind.DISPLACEMENT: moved.displacement,
+            Kind.STRESS: d_stress,
+            Kind.FORCE: real.area * d_stress + stress * d_area,
+            Kind.LENGTH: d_length,
+        }

@@ -1,5 +1,7 @@
 """Telling a mechanism from a sound truss."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.lapack import dpbtrs
 
@@ -20,15 +22,22 @@ def free_motion(band: Band, direction: Floats) -> Floats | None:
     truss = band.truss
     if not len(band.free):
         return None
-    matrix = band.assemble(np.ones((1, len(truss.ends))), direction[None])[0]
-    shift = 1e-15
-    while (factor := cholesky(matrix + shift * (np.arange(band.width + 1) == 0))) is None:
+    free, shift = band.dissection.free if band.is_wide else band.free, 1e-15
+    while (solve := _solver(band, direction, shift)) is None:
         shift *= 10
-    softest = np.random.default_rng(0).standard_normal(len(band.free))
+    softest = np.random.default_rng(0).standard_normal((len(free), 1))
     for _ in range(6):
-        softest = dpbtrs(factor, softest, lower=1)[0]
+        softest = solve(softest)
         softest /= np.linalg.norm(softest)
     motion = np.zeros(truss.held.size)
-    motion[band.free] = softest
+    motion[free] = softest[:, 0]
     elongation = along(truss.across_members(motion[None])[0], direction)
     return motion.reshape(truss.held.shape) if np.linalg.norm(elongation) < _RIGID else None
+
+
+def _solver(band: Band, direction: Floats, shift: float) -> Callable[[Floats], Floats] | None:
+    unit = np.ones(len(band.truss.ends))
+    if band.is_wide:
+        return sparse.solve if (sparse := band.dissection.factor(unit, direction, shift)) else None
+    factor = cholesky(band.assemble(unit[None], direction[None])[0] + shift * (np.arange(band.width + 1) == 0))
+    return None if factor is None else lambda loads: dpbtrs(factor, loads, lower=1)[0]

@@ -8,6 +8,8 @@ from scipy.sparse import csr_array
 
 from betapoint.arrays import Floats, Ints, Mask
 
+_MANY = 100  # rows, above which sorting beats a dictionary
+
 
 @dataclass(frozen=True)
 class Field:
@@ -23,7 +25,16 @@ class Field:
     def at(self, theta: Floats) -> Floats:
         if not len(self.varying):
             return self.constants[None].repeat(len(theta), axis=0)
-        return np.where(self.parameters < 0, self.constants, theta.take(self.parameters, axis=1))
+        values = theta.take(self.parameters, axis=1)
+        return (
+            values
+            if len(self.varying) == len(self.constants)
+            else np.where(self.parameters < 0, self.constants, values)
+        )
+
+    def change(self, d_theta: Floats) -> Floats:
+        """For each row of changes in θ."""
+        return np.pad(d_theta, ((0, 0), (0, 1))).take(self.parameters, axis=1)
 
     def add(self, by_theta: Floats, rows: Ints, items: Ints, by_item: Floats) -> None:
         """Adds derivatives by single numbers of the list to those rows' derivatives by θ."""
@@ -50,7 +61,10 @@ def along(vectors: Floats, direction: Floats) -> Floats:
 
 
 def distinct(rows: Floats | Ints) -> tuple[Ints, Ints]:
-    """The first of each set of equal rows, and each row's place among those."""
+    """The first of each set of equal rows, and each row's place among those. Whole numbers must not be negative."""
+    if len(rows) > _MANY and rows.dtype.kind == "i":
+        keys = np.ravel_multi_index(tuple(rows.T), rows.max(axis=0) + 1)
+        return np.unique(keys, return_index=True, return_inverse=True)[1:]
     firsts: dict[bytes, int] = {}
     first = np.array([firsts.setdefault(row.tobytes(), number) for number, row in enumerate(rows)], dtype=np.intp)
     kept = np.fromiter(firsts.values(), dtype=np.intp)

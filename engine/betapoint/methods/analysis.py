@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from betapoint.methods import sampled
+from betapoint.methods import sampled, shortlist
 from betapoint.methods.collapse import Proof, completed
 from betapoint.methods.findings import SAMPLING, Analysis, Finding, Options
 from betapoint.methods.modes import system
@@ -14,6 +14,7 @@ from betapoint.methods.searching import linearised, local_points, searched, seco
 from betapoint.problem.analysis import assessed, without_limit_states
 from betapoint.problem.instance import Instance
 from betapoint.problem.results import Basis, totals
+from betapoint.problem.survey import survey
 from betapoint.rel.nesting import SAFE
 
 
@@ -30,17 +31,23 @@ def _analysed(instance: Instance, options: Options, proof: Proof | None, tell: s
         findings = linearised(instance, options)
         assessment = replace(without_limit_states(instance), limit_states=tuple(it.result for it in findings))
         return Analysis(options, assessment, tuple(findings), None, None)
-    points = searched(instance, options)
+    if instance.problem.large and options.surveys:
+        points = shortlist.analysed(surveyed := survey(instance))
+        estimates = shortlist.Shortlist(surveyed, points).estimates(points.which)
+    else:
+        points, estimates = searched(instance, options), None
     if options.method == "global":
         points, findings = global_search(instance, points, options, list(range(len(states.items))), proof)
     first_order = assessed(instance, points)
+    if estimates:
+        first_order = estimates.completing(first_order)
     results = first_order.limit_states
     if options.method == "sorm":
         findings = [second_order(instance, points, item, result) for item, result in enumerate(results)]
     elif options.method in SAMPLING and results:
-        *estimates, union = sampled.sample_all(instance, points, options, tell)
+        *samples, union = sampled.sample_all(instance, points, options, tell)
         findings = [
-            sampled.finding(result, estimate, options) for result, estimate in zip(results, estimates, strict=True)
+            sampled.finding(result, estimate, options) for result, estimate in zip(results, samples, strict=True)
         ]
     elif options.method != "global":
         listed = options.starts or options.start

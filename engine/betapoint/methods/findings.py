@@ -38,6 +38,11 @@ class Options:
     bounding: str = "outside-in"  # or "inside-out"
     seconds: float = 10.0  # for the global search of all limit states together
 
+    @property
+    def surveys(self) -> bool:
+        """Whether estimates will do on a large truss. The other choices ask for more of every design point."""
+        return self.method in ("form", "sorm", "mc") and self.search == "rf" and not (self.start or self.starts)
+
 
 @dataclass(frozen=True)
 class LocalPoint:

@@ -4,7 +4,7 @@ import numpy as np
 
 from betapoint.arrays import Ints, Mask
 from betapoint.problem.problem import Items
-from betapoint.problem.results import Assessment
+from betapoint.problem.results import Assessment, Basis
 from betapoint.rel.limit_states import DesignPoints
 from betapoint.rel.systems import System, series
 
@@ -40,6 +40,8 @@ def system(items: Items, points: DesignPoints, assessment: Assessment) -> System
         names.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
     # One that is sure to fail, or the only thing left, has no direction.
     bounds = [it for it in assessment.limit_states if it.beyond and ((it.beta or 0.0) < 0 or not len(modes))]
+    if assessment.margin is not None:
+        bounds = [it for it in bounds if it.basis != Basis.ESTIMATE]
     beta = np.append(modes.beta, [it.beta or 0.0 for it in bounds])
     alpha = np.vstack([modes.alpha, np.zeros((len(bounds), points.u.shape[1]))])
     return series(names + [it.name for it in bounds], beta, alpha)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from betapoint.arrays import Floats, dot
+from betapoint.arrays import Floats
 from betapoint.methods.findings import Finding, LocalPoint, Options
 from betapoint.methods.modes import governing, modes_of
 from betapoint.model.errors import InputError, unknown
@@ -70,7 +70,7 @@ def local_points(instance: Instance, points: DesignPoints, item: int, result: Re
 
 
 def second_order(instance: Instance, points: DesignPoints, item: int, result: Reliability) -> Finding:
-    if result.beta is None or result.beyond:
+    if result.beta is None or result.beyond or result.basis == Basis.ESTIMATE:
         return Finding(result, result)
     curvature = None
     try:
@@ -92,11 +92,10 @@ def linearised(instance: Instance, options: Options) -> list[Finding]:
         beta, slopes = instance.mean_value(sides)
     else:
         at = instance.linearise(sides, np.tile(point_at(instance, options.start), (len(sides), 1)))
-        beta, slopes = (at.g - dot(at.gradient, at.u)) / at.slope, np.zeros((len(sides), len(instance.joint.means)))
+        beta, slopes = at.plane, np.zeros((len(sides), len(instance.joint.means)))
         slopes[:, axes] = at.gradient
-    findings = []
-    for number, item in enumerate(items.items):
-        rows = np.flatnonzero(items.owner[sides] == number)
+    findings, by_item = [], np.split(np.arange(len(sides)), np.bincount(items.owner[sides]).cumsum())
+    for item, rows in zip(items.items, by_item, strict=False):
         row = rows[beta[rows].argmin()]  # the first that is NaN, if any is
         if np.isfinite(beta[row]):
             alpha = -slopes[row] / np.hypot.reduce(slopes[row]) + 0.0

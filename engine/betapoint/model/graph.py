@@ -50,13 +50,15 @@ class Graph:
         """None unless the node is a constant."""
         return self.nodes[number].value
 
-    def needed_for(self, outputs: Iterable[int]) -> list[int]:
-        """The nodes that the outputs depend on, operands first."""
+    def needed_for(self, outputs: Iterable[int], most: float = np.inf) -> list[int]:
+        """The nodes that the outputs depend on, operands first; none if they are more than `most`."""
         needed, pending = set(), list(outputs)
         while pending:
             if (number := pending.pop()) not in needed:
                 needed.add(number)
                 pending += self.nodes[number].operands
+                if len(needed) > most:
+                    return []
         return sorted(needed)
 
     def _number(self, node: Node) -> int:

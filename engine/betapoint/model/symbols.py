@@ -3,12 +3,9 @@
 import math
 from graphlib import CycleError, TopologicalSorter
 
-import numpy as np
-
-from betapoint.arrays import Floats
 from betapoint.model.errors import InputError, shorten, unknown
 from betapoint.model.formula import MEMBER_RESPONSES, NODE_RESPONSES, Apply, Formula, Name, Quantity, Response
-from betapoint.model.graph import Graph, Level, Tape
+from betapoint.model.graph import Graph, Level
 from betapoint.model.operations import OPERATIONS
 from betapoint.model.project import Project, Truss
 
@@ -35,6 +32,8 @@ class Symbols:
             name: self.graph.leaf(index, Level.DESIGN if name in project.design else Level.RANDOM)
             for index, name in enumerate(self.inputs)
         }
+        #: The leaves of the random variables that never reach zero.
+        self.positive = {self._nodes[name] for name, it in project.random.items() if it.distribution == "lognormal"}
         definitions = {**project.constants, **project.derived}
         for name in self._in_order_of_use(definitions):
             level = Level.CONSTANT if name in project.constants else Level.RESPONSE
@@ -122,29 +121,3 @@ def check_mode(truss: Truss, mode: int, entry: str) -> None:
         raise InputError(entry, "natural frequencies need mass: give the groups a density, or the truss masses")
     if not 1 <= mode <= truss.mode_count:
         raise InputError(entry, f"there is no mode {mode}; those of this truss run from 1 to {truss.mode_count}")
-
-
-class Formulas:
-    """Several formulas of the inputs alone, evaluated together at a batch of points."""
-
-    def __init__(self, graph: Graph, nodes: list[int]) -> None:
-        self._tape = Tape(graph, nodes)
-        self.inputs: list[int] = sorted(self._tape.leaves.values())
-
-    def values(self, inputs: Floats) -> Floats:
-        """One row per point, one column per formula."""
-        nodes = self._forward(inputs)
-        values = np.empty((len(inputs), len(self._tape.outputs)))
-        for column, output in enumerate(self._tape.outputs):
-            values[:, column] = nodes[output]
-        return values
-
-    def chain(self, inputs: Floats, weights: Floats) -> Floats:
-        """Σ weight × ∂formula/∂input for each row of weights; a single point serves all rows."""
-        partials = np.zeros((len(weights), inputs.shape[1]))
-        for leaf, partial in self._tape.backward(self._forward(inputs), weights.T).items():
-            partials[:, self._tape.leaves[leaf]] = partial
-        return partials
-
-    def _forward(self, inputs: Floats) -> dict[int, Floats]:
-        return self._tape.forward({leaf: inputs[:, index] for leaf, index in self._tape.leaves.items()})

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, dot
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.model.errors import InputError
 from betapoint.opt.anchors import Anchors
 from betapoint.problem.instance import Instance
@@ -41,7 +41,7 @@ def characteristic(instance: Instance, which: Ints) -> tuple[DesignPoints, Ancho
 
 def tangent_planes(instance: Instance, at: Linearisation) -> tuple[DesignPoints, Anchors]:
     """Each surface taken for its tangent plane."""
-    plane, horizon = (at.g - dot(at.gradient, at.u)) / at.slope, instance.horizon[at.which]
+    plane, horizon = at.plane, instance.horizon[at.which]
     outcome = np.where(
         np.isnan(plane), Outcome.FAILED, np.where(np.abs(plane) < horizon, Outcome.FOUND, Outcome.BEYOND)
     )

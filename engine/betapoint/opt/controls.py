@@ -4,8 +4,6 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-import numpy as np
-
 from betapoint.arrays import Mask
 from betapoint.fea.sensitivity import Method
 from betapoint.problem.edits import Edits
@@ -73,14 +71,16 @@ class Controls:
 
     def by(self, method: str, items: Items) -> Mask:
         """For each side."""
-        return np.array([self.methods.get(name) == method for name in items.names], dtype=bool)[items.owner]
+        return items.called(name for name, its in self.methods.items() if its == method)
 
     def mode(self, name: str) -> Mode:
         return self.modes.get(name, Mode.EXACT)
 
     def are(self, mode: Mode, items: Items) -> Mask:
         """For each side."""
-        return np.array([self.mode(name) == mode for name in items.names], dtype=bool)[items.owner]
+        if mode == Mode.EXACT:
+            return ~items.called(name for name, its in self.modes.items() if its != mode)
+        return items.called(name for name, its in self.modes.items() if its == mode)
 
     def with_modes(self, changes: Mapping[str, Mode]) -> "Controls":
         modes = {name: mode for name, mode in {**self.modes, **changes}.items() if mode != Mode.EXACT}

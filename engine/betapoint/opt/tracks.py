@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, dot
+from betapoint.arrays import Floats, Ints, Mask
 from betapoint.opt import approximations, one_level
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.controls import LOOSEST, Controls, Mode
@@ -32,7 +32,7 @@ class Tracks:
     @classmethod
     def of(cls, instance: Instance, points: DesignPoints, epsilon: float | Floats) -> "Tracks":
         """From points of this very design. A surface beyond the horizon is estimated by its tangent plane there."""
-        plane = (points.g - dot(points.gradient, points.u)) / points.slope
+        plane = points.plane
         value = np.where(
             ~points.found & (plane > points.beta) & (points.sign > 0) & np.isfinite(plane), plane, points.beta
         )

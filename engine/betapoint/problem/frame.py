@@ -13,11 +13,12 @@ from betapoint.fea.frame import PlaneFrame
 from betapoint.fea.plastic import Pattern, Yielding
 from betapoint.fea.responses import Kind, Requests
 from betapoint.fea.sensitivity import Method
+from betapoint.model.bundles import Formulas
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Formula, Quantity, Response
 from betapoint.model.graph import Level
 from betapoint.model.project import Frame
-from betapoint.model.symbols import Formulas, Symbols
+from betapoint.model.symbols import Symbols
 from betapoint.problem.parameters import AnyDesign, ParameterFormulas, Parameters
 
 MOST_MEMBERS = 600  # its matrices are dense
@@ -108,7 +109,7 @@ class BoundFrame:
             depends[rows] = factors[:, moving].any(axis=1)
         return depends & (kind != Kind.LENGTH)
 
-    def respond(self, theta: Floats, requests: Requests) -> "_Responses":
+    def respond(self, theta: Floats, requests: Requests, _: object = None) -> "_Responses":
         values, at = np.empty(len(requests)), requests.realisation
         for rows, factors in self._linear(requests.kind, requests.index):
             values[rows] = dot(factors, theta[at[rows]])
@@ -118,13 +119,13 @@ class BoundFrame:
             values[rows] = self.plane.lengths[requests.index[rows]]
         return _Responses(theta, requests, values)
 
-    def sensitivity(self, solution: "_Responses", _: Method | None) -> Floats:
+    def sensitivity(self, solution: "_Responses", _: Method | None, ways: Floats | None = None) -> Floats:
         requests, slopes = solution.requests, np.zeros((len(solution.requests), self.size))
         for rows, factors in self._linear(requests.kind, requests.index):
             slopes[rows] = factors
         if (rows := requests.kind == Kind.MOMENT).any():
             slopes[rows] = self.bending.slopes(solution.theta[requests.realisation[rows]], requests.index[rows])
-        return slopes
+        return slopes if ways is None else slopes @ ways
 
     def _linear(self, kind: Ints, index: Ints) -> list[tuple[Mask, Floats]]:
         """The responses that are linear in θ, with their factors."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, dot, norm
 from betapoint.fea.plastic import Pattern
+from betapoint.fea.reference import Reference
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
 from betapoint.problem.economy import AMOUNTS, Economy
@@ -60,6 +61,9 @@ class Instance:
         if problem.responder:
             problem.responder.check(self.theta)
         self._setting = Setting(parameters, meter, method)
+        if (truss := problem.structure) and truss.band.is_wide:
+            medians = self.theta_at(self.joint.physical(np.zeros((1, self.joint.size)))[0][0])
+            self._setting = self._setting._replace(reference=Reference(truss.truss, truss.band.dissection, medians))
         self._knee = self._knees(problem.limit_states)
 
     def at(self, design: Floats) -> "Instance":
@@ -87,7 +91,7 @@ class Instance:
     def series(self) -> Ints:
         return self.problem.limit_states.owner
 
-    @property
+    @cached_property
     def cheap(self) -> Mask:
         elastic, structure = self.problem.limit_states.evaluate.elastic, self.problem.structure
         starts = 2 * len(self.problem.randomness.axes) * int(elastic.sum())
@@ -99,9 +103,11 @@ class Instance:
         return self.joint.tails
 
     def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
-        x, slope = self.joint.physical(u)
+        shared = len(u) > 1 and u[0].tobytes() == u[-1].tobytes() and (u == u[0]).all()
+        x, slope = self.joint.physical(u[:1] if shared else u)
         evaluate, inputs = self.problem.limit_states.evaluate, self.joint.inputs(x)
         result = evaluate(which, inputs, self._knee[which], self._setting)
+        inputs = np.broadcast_to(inputs, result.partials.shape) if shared else inputs
         self.meter.add(Calls(verification=len(which)) if verifying else Calls(len(which), len(which)))
         gradient = self.joint.by_u(result.partials[:, len(self.design) :], slope)
         g = result.margin
@@ -158,22 +164,33 @@ class Instance:
     def utilisation(self, items: Items, x: Floats) -> Floats:
         """Response over limit of each side at a physical point; NaN for a formula."""
         which = np.arange(len(items.sides))
-        result = items.evaluate(
-            which, self.joint.inputs(np.tile(x, (len(which), 1))), np.zeros(len(which)), self._setting
+        margin, capacity = (
+            it.margins(which, self.joint.inputs(x[None]), np.zeros(len(which)), self._setting)[0]
+            for it in (items.evaluate, items.capacity)
         )
-        return np.where(items.labelled, result.demand / result.capacity, np.nan)
+        return np.where(items.labelled, 1 - margin / capacity, np.nan)
 
     def theta_at(self, x: Floats) -> Floats:
         assert self._setting.parameters
         return self._setting.parameters.values(self.joint.inputs(x[None]))
 
     def fitted(self, fit: Linearisation) -> ResponseModel:
+        response = self.problem.limit_states.labelled[fit.which]
+        return ResponseModel(self.joint, fit, self.horizon[fit.which], response, *self._roles)
+
+    @cached_property
+    def _roles(self) -> tuple[Mask, Mask]:
+        """Which inputs are loads, and which are sizes."""
         problem = self.problem
         sizes = np.concatenate([problem.design.lower > 0, self.joint.positive])
         loads = np.zeros(len(sizes), dtype=bool)
         loads[problem.structure.load_inputs if problem.structure else []] = True
-        response = problem.limit_states.labelled[fit.which]
-        return ResponseModel(self.joint, fit, self.horizon[fit.which], response, loads, sizes)
+        return loads, sizes & ~loads
+
+    @cached_property
+    def growth(self) -> Floats:
+        """As `tails`, but of the logarithm of a size, which is what a response follows."""
+        return self.joint.growth(self._roles[1][len(self.design) :])
 
     def characteristic(self, origin: Linearisation) -> Floats:
         u = self.joint.characteristic(-origin.g[:, None] * origin.partials[:, len(self.design) :])
@@ -284,7 +301,7 @@ class Instance:
         return AtMeans(result.demand, result.capacity, result.margin, gradient, knee)
 
     def _evaluate_at_means(self, evaluate: Evaluator, which: Ints, knee: Floats) -> Evaluation:
-        return evaluate(which, self.means.repeat(len(which), axis=0), knee, self._setting)
+        return evaluate(which, self.means, knee, self._setting)
 
     def _knees(self, items: Items) -> Floats:
         knee = np.zeros(len(items.sides))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from betapoint.arrays import Floats, Ints
+from betapoint.model.bundles import Formulas
 from betapoint.model.graph import Graph, Level
-from betapoint.model.symbols import Formulas
 
 #: A normal area or modulus goes through zero far in its tail. The member is then as good as gone, which this share
 #: of the mean stands for. Leaving the truss undefined there would hide the failures that its loss brings.

@@ -6,22 +6,22 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask
 from betapoint.model.branches import divisors
-from betapoint.model.graph import Graph
-from betapoint.model.symbols import Formulas
+from betapoint.model.bundles import Formulas
+from betapoint.model.symbols import Symbols
+from betapoint.problem.evaluator import Evaluator
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.randomness import Joint
-from betapoint.problem.requirements import Side
 from betapoint.rel.limit_states import Linearisation
 
 
 class Poles:
-    def __init__(self, graph: Graph, sides: tuple[Side, ...]) -> None:
-        found = {pair: divisors(graph, list(pair)) for pair in {(side.demand, side.capacity) for side in sides}}
-        factors = sorted(set().union(*found.values()))
+    def __init__(self, symbols: Symbols, evaluate: Evaluator) -> None:
+        found = [divisors(symbols.graph, list(pair)) - symbols.positive for pair in evaluate.pairs]
+        factors = sorted(set().union(*found))
         self.exist = bool(factors)
-        self._factors = Formulas(graph, factors)
-        rows = {pair: np.isin(factors, list(mine)) for pair, mine in found.items()}
-        self._has = np.array([rows[side.demand, side.capacity] for side in sides], dtype=bool)
+        self._factors = Formulas(symbols.graph, factors)
+        rows = np.array([np.isin(factors, list(mine)) for mine in found], dtype=bool)
+        self._has = rows.reshape(len(found), len(factors))[evaluate.pair]
 
     def at(self, joint: Joint, axes: int, horizon: Floats, meter: Meter) -> "Divisors":
         at_origin = self._factors.values(joint.inputs(joint.physical(np.zeros((1, axes)))[0]))[0]

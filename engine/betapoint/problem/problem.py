@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from betapoint.problem.structure import Structure
 
 FORMULA_HORIZON = 37.0  # Φ(−37) is about the smallest probability that a float holds
 TRUSS_HORIZON = 12.0
+MOST_EXACT = 500  # limit states
 _KEPT_EDITIONS = 8
 _UNSEEN_SHARE = 0.005  # of the likeliest mode's probability
 
@@ -32,14 +34,51 @@ class Items:
     def __init__(self, items: tuple[Item, ...], symbols: Symbols, structure: Responder | None) -> None:
         self.items = items
         self.names = [item.name for item in items]
+        self.targets: Floats = np.array([item.target for item in items], dtype=float)  # NaN for none
         self.evaluate = Evaluator(symbols.graph, structure, [side for item in items for side in item.sides])
         self.sides = self.evaluate.sides
-        zero = symbols.graph.constant(0)
-        self.capacity = Evaluator(symbols.graph, structure, [replace(side, demand=zero) for side in self.sides])
+        self.capacity = self.evaluate.of_capacities()
         self.owner = np.repeat(np.arange(len(items)), np.array([len(item.sides) for item in items], dtype=np.intp))
         self.whole = np.array([side.whole for side in self.sides], dtype=bool)
         self.mechanism = np.array([side.mechanism for side in self.sides], dtype=bool)
         self.labelled = np.array([bool(side.label) for side in self.sides], dtype=bool)
+
+    @cached_property
+    def number(self) -> dict[str, int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+    @cached_property
+    def entry(self) -> Ints:
+        """For each item, the number of its entry in the file."""
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(item.key, len(numbers)) for item in self.items], dtype=np.intp)
+
+    @cached_property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(side.label for side in self.sides))
+
+    @cached_property
+    def label(self) -> Ints:
+        """For each side, its place among the labels."""
+        return np.array([self.labels.index(side.label) for side in self.sides], dtype=np.intp)
+
+    def least(self, by_side: Floats) -> Floats:
+        """For each item. NaN counts only where there is nothing else."""
+        return np.fmin.reduceat(by_side, self._firsts) if len(by_side) else by_side
+
+    def lowest(self, by_side: Floats) -> Ints:
+        """For each item, the side at which that is."""
+        return np.lexsort((by_side, self.owner))[self._firsts]
+
+    @cached_property
+    def _firsts(self) -> Ints:
+        return np.flatnonzero(np.diff(self.owner, prepend=-1))
+
+    def called(self, names: Iterable[str]) -> Mask:
+        """For each side, whether its item has one of these names."""
+        chosen = np.zeros(len(self.items), dtype=bool)
+        chosen[[self.number[name] for name in names if name in self.number]] = True
+        return chosen[self.owner]
 
     def owners(self, sides: Ints) -> list[str]:
         return [self.names[owner] for owner in np.unique(self.owner[sides])]
@@ -73,11 +112,11 @@ class Problem:
         )
         self.limit_states = Items(limit_states, symbols, responder)
         self.constraints = Items(constraints, symbols, responder)
-        self.poles = Poles(symbols.graph, self.limit_states.sides)
+        self.poles = Poles(symbols, self.limit_states.evaluate)
         rivals = [
             (index, rival)
-            for index in np.flatnonzero(self.limit_states.evaluate.elastic & ~self.limit_states.whole)
-            if structure and structure.source.mode_count
+            for index in np.flatnonzero(self.limit_states.evaluate.vibrating & ~self.limit_states.whole)
+            if structure
             for rival in neighbours(self.limit_states.sides[index], symbols.graph, structure, blends=False)
         ]
         #: Sides with another mode in place of a frequency, and the side of a limit state that each belongs to.
@@ -86,17 +125,29 @@ class Problem:
         self.economy = economy(project.objective, symbols, responder) if project.objective else None
 
         # For each side of a limit state:
-        owners = [self.limit_states.items[owner] for owner in self.limit_states.owner]
-        self.targets: Floats = np.array([item.target for item in owners], dtype=float)  # NaN for none
+        self.targets: Floats = self.limit_states.targets[self.limit_states.owner]
         on_truss = np.isin(self.limit_states.owner, self.limit_states.owner[self.limit_states.evaluate.elastic])
         self.horizon: Floats = np.where(on_truss, TRUSS_HORIZON, FORMULA_HORIZON)
-        for item, horizon in zip(owners, self.horizon, strict=True):
-            if item.target is not None and abs(item.target) > horizon:
-                raise InputError(item.entry, f"a target of {item.target:g} lies beyond the search's reach, {horizon:g}")
+        for side in np.flatnonzero(np.abs(self.targets) > self.horizon)[:1]:
+            item, horizon = self.limit_states.items[self.limit_states.owner[side]], self.horizon[side]
+            raise InputError(item.entry, f"a target of {item.target:g} lies beyond the search's reach, {horizon:g}")
 
     @property
     def items(self) -> tuple[Item, ...]:
         return self.limit_states.items + self.constraints.items
+
+    @cached_property
+    def surveyable(self) -> Mask:
+        """The sides whose indices may be estimated: plain limits on responses, where those are too many to search."""
+        states = self.limit_states
+        if self.only or not (self.structure and len(self.randomness.axes)) or len(states.items) <= MOST_EXACT:
+            return np.zeros(len(states.sides), dtype=bool)
+        plain = states.labelled & ~states.whole & ~states.evaluate.vibrating & ~states.capacity.loaded
+        return ~np.isin(states.owner, states.owner[~plain])
+
+    @cached_property
+    def large(self) -> bool:
+        return bool(self.surveyable.any())
 
     @property
     def collapses(self) -> bool:
@@ -135,9 +186,12 @@ class Problem:
 def named(items: tuple[Item, ...], names: Iterable[str], entry: str, kind: str) -> tuple[Item, ...]:
     """The items that go by any of the names: as reported, without the combination, or as in the file."""
     wanted = list(names)
+    if not wanted:
+        return ()
     aliases = [{item.name, item.key, item.key + item.name.removeprefix(item.key).partition("@")[0]} for item in items]
     known = set().union(*aliases)
     for name in wanted:
         if name not in known:
             raise unknown(entry, kind, name, sorted(known))
-    return tuple(item for item, its in zip(items, aliases, strict=True) if not its.isdisjoint(wanted))
+    chosen = set(wanted)
+    return tuple(item for item, its in zip(items, aliases, strict=True) if not its.isdisjoint(chosen))

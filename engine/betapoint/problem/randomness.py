@@ -8,11 +8,12 @@ from itertools import product
 import numpy as np
 
 from betapoint.arrays import Floats, Mask, dot
+from betapoint.model.bundles import Formulas
 from betapoint.model.enclosure import Enclosure
 from betapoint.model.errors import InputError
 from betapoint.model.graph import Level
 from betapoint.model.project import Project, RandomVariable
-from betapoint.model.symbols import Formulas, Symbols
+from betapoint.model.symbols import Symbols
 from betapoint.rel.marginals import MEAN, STD, Variables, check_parameters
 from betapoint.rel.nataf import normal_correlation, square_root
 
@@ -172,9 +173,14 @@ class Joint:
 
     @cached_property
     def tails(self) -> Floats:
+        return self.growth(np.zeros(len(self.means), dtype=bool))
+
+    @np.errstate(all="ignore")
+    def growth(self, logarithmic: Mask) -> Floats:
+        """(2, axes): how much faster than a normal one each variable, or its logarithm, moves far down and far up."""
         x, slope = self._variables.from_normal(np.array([[-_FAR], [0.0], [_FAR]]).repeat(len(self.means), axis=1))
-        with np.errstate(all="ignore"):
-            return np.fmax(1.0, np.abs(x[::2] - x[1]) / (_FAR * slope[1]))[:, self._randomness.axes]
+        change = np.where(logarithmic, x[1] * np.log(np.maximum(x[::2] / x[1], 1e-3)), x[::2] - x[1])
+        return np.fmax(1.0, np.abs(change) / (_FAR * slope[1]))[:, self._randomness.axes]
 
     @cached_property
     def positive(self) -> Mask:

@@ -1,8 +1,9 @@
 """Expanding the file's limit states and constraints into *sides*: smooth comparisons of a demand with a capacity."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import pi
+from typing import NamedTuple
 
 from scipy.special import ndtri
 
@@ -31,8 +32,7 @@ OWN = -1
 _UNLOADED = ("length", "volume", "mass", "frequency", BLEND)
 
 
-@dataclass(frozen=True)
-class Side:
+class Side(NamedTuple):
     """One way to fail: the demand exceeds the capacity. Both are nodes of the graph."""
 
     label: str  # "tension", "buckling", …; empty for a formula
@@ -43,6 +43,9 @@ class Side:
     equality: bool = False
     whole: bool = False  # the other sides are this one's branches, and say all there is unless the origin fails
     mechanism: bool = False  # of a frame; the subject is its place among the known ones
+
+    def of(self, subject: int, combination: int) -> "Side":
+        return Side(*self[:3], subject, combination, *self[5:])
 
     @property
     def title(self) -> str:
@@ -85,7 +88,7 @@ def expand(
         named = combinations if requirement.combination is None else [requirement.combination]
         ways = [Side(*way) for way in _ways(criterion, entry, symbols, structure)]
         if isinstance(criterion, Relation) and criterion.operator == "==":
-            ways = [replace(way, equality=True) for way in ways]
+            ways = [way._replace(equality=True) for way in ways]
         else:
             ways = [side for way in ways for side in _branched(way, symbols, keep_whole=section == "limit_states")]
             if section == "constraints" and structure:
@@ -95,7 +98,7 @@ def expand(
         for name, member, node in _subjects(key, criterion, structure):
             for combination in named:
                 index = combinations.index(combination)
-                sides = tuple(replace(way, subject=member or node or 0, combination=index) for way in ways)
+                sides = tuple([way.of(member or node or 0, index) for way in ways])
                 full = f"{name}@{combination}" if len(named) > 1 else name
                 _add(items, Item(full, section, key, sides, target, member, node))
     return tuple(items.values())
@@ -133,8 +136,8 @@ def _branched(side: Side, symbols: Symbols, *, keep_whole: bool) -> list[Side]:
     demands, capacities = branches(symbols.graph, side.demand, GREATEST), branches(symbols.graph, side.capacity, LEAST)
     if not 1 < len(demands) * len(capacities) <= MOST_BRANCHES:
         return [side]
-    parts = [replace(side, demand=demand, capacity=capacity) for demand in demands for capacity in capacities]
-    return [*parts, replace(side, whole=True)] if keep_whole else parts
+    parts = [side._replace(demand=demand, capacity=capacity) for demand in demands for capacity in capacities]
+    return [*parts, side._replace(whole=True)] if keep_whole else parts
 
 
 def neighbours(side: Side, graph: Graph, structure: Structure, *, blends: bool) -> list[Side]:
@@ -157,7 +160,7 @@ def neighbours(side: Side, graph: Graph, structure: Structure, *, blends: bool) 
     if not leaves:
         return []
     demands, capacities = branches(graph, side.demand, GREATEST, leaves), branches(graph, side.capacity, LEAST, leaves)
-    return [replace(side, demand=demand, capacity=capacity) for demand in demands for capacity in capacities][1:]
+    return [side._replace(demand=demand, capacity=capacity) for demand in demands for capacity in capacities][1:]
 
 
 def _target(requirement: Requirement, entry: str, symbols: Symbols) -> float | None:
@@ -178,9 +181,8 @@ def _subjects(key: str, criterion: Criterion, structure: Structure | None) -> li
             return [(key, None, node)]
         case StressLimit(members=int(member)):
             return [(key, member, None)]
-        case StressLimit(members=group) if structure:
-            members = structure.source.members
-            return [(f"{key}[{number}]", number, None) for number in members if members[number].group == group]
+        case StressLimit(members=str(group)) if structure:
+            return [(f"{key}[{number}]", number, None) for number in structure.members_of[group]]
     return [(key, None, None)]
 
 

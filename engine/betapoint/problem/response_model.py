@@ -32,32 +32,42 @@ class ResponseModel:
     response: Mask  # per row: a limit on a response, not a formula
     loads: Mask  # per input
     sizes: Mask
+    bare: bool = False  # its results carry no inputs and no partials, which saves most of their bulk
 
     @cached_property
-    def _logarithmic(self) -> Mask:
-        return self.response[:, None] & self.sizes & ~self.loads & (self.fit.inputs > 0)
+    def _columns(self) -> Ints:
+        """The inputs that have any effect."""
+        return np.flatnonzero(self.fit.partials.any(axis=0))
 
     @cached_property
-    def _terms(self) -> tuple[Floats, Floats, Floats, Floats]:
-        fit, response, logarithmic = self.fit, self.response[:, None], self._logarithmic
+    def _terms(self) -> tuple[Mask, Floats, Floats, Floats, Floats, Floats]:
+        fit, response, columns = self.fit, self.response[:, None], self._columns
+        fitted = fit.inputs.take(columns, axis=1)
+        logarithmic = response & self.sizes[columns] & (fitted > 0)
         value = np.where(self.response, KNEE * np.sinh(_FULL - fit.g), fit.g)
-        slope = np.where(response, -KNEE * np.cosh(_FULL - fit.g)[:, None], 1.0) * fit.partials
-        slope = np.where(logarithmic, slope * fit.inputs, slope)
-        linear = np.where(~response | self.loads, slope, 0.0)
-        exponent = (slope - linear) * (value / (value**2 + _SMALL**2))[:, None]
-        return value, linear, exponent, slope - linear - value[:, None] * exponent
+        slope = np.where(response, -KNEE * np.cosh(_FULL - fit.g)[:, None], 1.0) * fit.partials.take(columns, axis=1)
+        np.multiply(slope, fitted, out=slope, where=logarithmic)
+        linear = np.where(~response | self.loads[columns], slope, 0.0)
+        slope -= linear
+        exponent = slope * (value / (value**2 + _SMALL**2))[:, None]
+        return logarithmic, fitted, value, linear, exponent, slope - value[:, None] * exponent
 
     def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
-        value, linear, exponent, rest = (term[which] for term in self._terms)
-        logarithmic = self._logarithmic[which]
+        whole = len(which) == len(self.fit) and (which[1:] > which[:-1]).all()
+        terms: list[np.ndarray] = [it if whole else it[which] for it in self._terms]
+        logarithmic, fitted, value, linear, exponent, rest = terms
         x, slope = self.joint.physical(u)
-        inputs, fitted = self.joint.inputs(x), self.fit.inputs[which]
-        t = np.where(logarithmic, np.log(inputs / fitted), inputs - fitted)
+        inputs, response = self.joint.inputs(x), self.response[which]
+        moved = inputs.take(self._columns, axis=1)
+        t = np.where(logarithmic, np.log(moved / fitted), moved - fitted)
         loading, scale = value + dot(linear, t), np.exp(dot(exponent, t))
         value = loading * scale + dot(rest, t)
-        partials = scale[:, None] * (linear + loading[:, None] * exponent) + rest
-        response = self.response[which]
-        partials *= np.where(response, -1 / np.hypot(KNEE, value), 1.0)[:, None] / np.where(logarithmic, inputs, 1.0)
+        slopes = scale[:, None] * (linear + loading[:, None] * exponent) + rest
+        slopes *= np.where(response, -1 / np.hypot(KNEE, value), 1.0)[:, None]
+        partials = np.zeros(inputs.shape)
+        partials[:, self._columns] = np.where(logarithmic, slopes / moved, slopes)
         g = np.where(response, _FULL - np.arcsinh(value / KNEE), value)
-        gradient = self.joint.by_u(partials[:, len(self.joint.design) :], slope)
-        return Linearisation(which, u, np.where(np.isfinite(g), g, np.nan), gradient, inputs, partials)
+        gradient, kept = self.joint.by_u(partials[:, len(self.joint.design) :], slope), slice(0 if self.bare else None)
+        return Linearisation(
+            which, u, np.where(np.isfinite(g), g, np.nan), gradient, inputs[:, kept], partials[:, kept]
+        )

@@ -8,7 +8,6 @@ from scipy.special import ndtr
 
 from betapoint.arrays import Floats, Ints, norm
 from betapoint.problem.instance import AtMeans, Instance
-from betapoint.problem.requirements import Item
 from betapoint.rel.limit_states import DesignPoints, Outcome
 
 BETA_TOLERANCE = 0.005
@@ -97,6 +96,7 @@ class Assessment:
     limit_states: tuple[Reliability, ...]
     constraints: tuple[Slack, ...]
     totals: Totals | None = None  # only where the objective asks for more than the least initial cost
+    margin: float | None = None  # on a large truss: how near its target the survey's estimate of an index is searched
 
     @property
     def total_cost(self) -> float | None:
@@ -125,8 +125,13 @@ class Assessment:
         """That it is the lowest is only an estimate while any other is one, or has no value."""
         answered = [result for result in self.limit_states if result.beta is not None]
         lowest = min(answered, key=lambda result: result.beta or 0.0, default=None)
-        unsure = any(result.basis >= Basis.ESTIMATE or result.beta is None for result in self.limit_states)
+        counting = self.limit_states if self.margin is None or not lowest else self._rivals(lowest)
+        unsure = any(result.basis >= Basis.ESTIMATE or result.beta is None for result in counting)
         return replace(lowest, basis=Basis.ESTIMATE) if lowest and unsure else lowest
+
+    def _rivals(self, lowest: Reliability) -> list[Reliability]:
+        """A survey's estimates are no rivals: it has had the lowest of them searched."""
+        return [lowest, *(result for result in self.limit_states if result.beta is None)]
 
 
 @np.errstate(all="ignore")
@@ -135,7 +140,7 @@ def assess(
 ) -> Assessment:
     """`values` are the constraints'. `basis` has a row for each of the points, as `dbeta` has, and then for those.
 
-    `shift` is what SORM has added to each index.
+    There is a result for each limit state that has any of the points. `shift` is what SORM has added to each index.
     """
     cost, (searched, plain) = instance.cost[0] if instance.cost else None, np.split(basis, [len(points)])
     limit_states = _reliabilities(instance, points, dbeta, searched, np.zeros(len(points)) if shift is None else shift)
@@ -198,8 +203,8 @@ def _reliabilities(
     # A failed search outranks every answer. One that was blocked matters only if no other side fails nearer.
     blocked = (sides.outcome == Outcome.BLOCKED) & (sides.sign > 0)
     rank = np.where(sides.answered, sides.beta, np.where(blocked, norm(sides.u), -np.inf))
-    rank[items.whole & (sides.sign > 0)] = np.inf
-    governing = _lowest(rank, items.owner)
+    rank[items.whole[sides.which] & (sides.sign > 0)] = np.inf
+    governing = _lowest(rank, items.owner[sides.which])
     best = sides.take(governing)
     direction = np.where(best.found[:, None], best.alpha, 0.0)
     distance = np.nan_to_num(best.beta) - shift[nearest[governing]]
@@ -207,8 +212,9 @@ def _reliabilities(
     alpha = np.zeros(x.shape)
     alpha[:, problem.randomness.axes] = direction
 
-    def result(row: int, item: Item) -> Reliability:
-        side, beta = items.sides[governing[row]].title, float(best.beta[row])
+    def result(row: int, number: int) -> Reliability:
+        item = items.items[number]
+        side, beta = items.sides[best.which[row]].title, float(best.beta[row])
         point, side = nearest[governing[row]], POLE if best.outcome[row] == Outcome.POLE else side
         if (rests_on := Basis(basis[point])) == Basis.NONE:
             return Reliability(item.name, item.target, basis=rests_on)
@@ -219,7 +225,7 @@ def _reliabilities(
         vectors = x[row], distance[row] * alpha[row] + 0.0, alpha[row] + 0.0, dbeta[point]
         return Reliability(item.name, item.target, beta, False, side, "", *vectors, rests_on, bool(shift[point]))
 
-    return tuple(result(row, item) for row, item in enumerate(items.items))
+    return tuple(result(row, item) for row, item in enumerate(items.owner[best.which].tolist()))
 
 
 def _fault(point: DesignPoints) -> str:

@@ -6,20 +6,23 @@ from functools import cached_property
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask
+from betapoint.fea.reference import Reference
 from betapoint.fea.responses import Kind, Requests, Solution
 from betapoint.fea.sensitivity import Sensitivity
 from betapoint.fea.stability import free_motion
 from betapoint.fea.stiffness import Band
 from betapoint.fea.truss import Field, ParametricTruss
 from betapoint.fea.vibration import TURNS, frequency, vibrate
+from betapoint.model.bundles import Formulas
 from betapoint.model.errors import InputError
 from betapoint.model.formula import NODE_RESPONSES, Quantity, Response
 from betapoint.model.graph import Level
 from betapoint.model.project import Truss
-from betapoint.model.symbols import Formulas, Symbols
+from betapoint.model.symbols import Symbols
 from betapoint.problem.parameters import AnyDesign, ParameterFormulas, Parameters
 
 BLEND = "blend"  # a response that no formula can name; its id is an index as `TURNS` defines it
+_LARGEST = 60_000  # as the size of a realisation: fewer than about sixteen in a batch would waste the sparse solves
 
 
 class Structure:
@@ -36,7 +39,7 @@ class Structure:
         self.any_design = AnyDesign(self._formulas)
         self.random_inputs = self._formulas.random.inputs
         self.band = Band(self.truss)
-        self.size = self.band.size
+        self.size = min(3 * len(source.members), _LARGEST) if self.band.is_wide else self.band.size
         self.sensitivity = Sensitivity(self.truss)
         self._stable: Floats | None = None  # the last directions found sound; most designs share them
         for name in source.groups:
@@ -58,8 +61,16 @@ class Structure:
     def depends_on(self, kind: Ints, index: Ints, inputs: set[int]) -> Mask:
         return np.full(len(kind), not inputs.isdisjoint(self.random_inputs))
 
-    def respond(self, theta: Floats, requests: Requests) -> Solution:
-        return Solution(self.band, theta, requests)
+    def respond(self, theta: Floats, requests: Requests, reference: Reference | None) -> Solution:
+        return Solution(self.band, theta, requests, reference)
+
+    @cached_property
+    def members_of(self) -> dict[str, list[int]]:
+        """Their ids, by group."""
+        members: dict[str, list[int]] = {name: [] for name in self.source.groups}
+        for number, member in self.source.members.items():
+            members[member.group].append(number)
+        return members
 
     def parameter_inputs(self) -> list[list[int]]:
         """For each parameter, the inputs that it depends on."""

@@ -3,7 +3,7 @@
 import numpy as np
 
 from betapoint.arrays import Floats, Ints, dot, norm
-from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation
+from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Surfaces
 from betapoint.rel.search import generic_direction
 
 _CHEAP_STARTS = 24
@@ -17,7 +17,7 @@ _FLAT = 1e-3  # curvature of the distance along the surface that counts as none
 _UNSEEN = 1e-3  # share of the probe that a direction of negative curvature could have and still be missed
 
 
-def saddle_starts(model: LimitStates, points: DesignPoints) -> tuple[Ints, Floats]:
+def saddle_starts(model: Surfaces, points: DesignPoints) -> tuple[Ints, Floats]:
     """For each point that is a saddle of the distance, its row twice and a start on either slope.
 
     At a minimum, W = I + β ∇²g/|∇g| is positive on the tangent plane. Conjugate gradients on W x = b either meet a

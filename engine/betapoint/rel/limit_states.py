@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, Rows
+from betapoint.arrays import Floats, Ints, Mask, Rows, dot
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,17 @@ class Linearisation(Rows):
 
     @property
     def slope(self) -> Floats:
-        """|∇g|, without squaring: g may be of any size that a float holds."""
-        return np.hypot.reduce(self.gradient, axis=1, initial=0.0)
+        """|∇g|. Its square may not fit in a float."""
+        slope = np.sqrt(np.einsum("ij,ij->i", self.gradient, self.gradient))
+        if len(slope) and not 1e-150 < slope.min() <= slope.max() < 1e150:
+            extreme = ~((slope > 1e-150) & (slope < 1e150))
+            slope[extreme] = np.hypot.reduce(self.gradient[extreme], axis=1, initial=0.0)
+        return slope
+
+    @property
+    def plane(self) -> Floats:
+        """The index of the tangent plane."""
+        return (self.g - dot(self.gradient, self.u)) / self.slope
 
 
 class Surfaces(Protocol):
@@ -106,6 +115,11 @@ class DesignPoints(Linearisation):
     def alpha(self) -> Floats:
         with np.errstate(all="ignore"):
             return -self.gradient / self.slope[:, None]
+
+    def in_order(self) -> "DesignPoints":
+        """With the first row of each limit state, in their order, before all further rows."""
+        firsts = np.unique(self.which, return_index=True)[1]
+        return self.take(np.append(firsts, np.setdiff1d(np.arange(len(self)), firsts)))
 
     def nearest(self) -> Ints:
         """The row of each limit state's answer nearest to the origin, in order of limit state."""

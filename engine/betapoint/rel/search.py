@@ -17,7 +17,7 @@ _MAX_EVALUATIONS = 80
 _FIRST_REACH = 5.0  # under a heavy-tailed load a full first step overshoots several times
 _GLANCE = 0.5
 _SHORTEST_STEP = 1e-8
-_HESSIAN_FLOATS = 10_000_000  # searches run in groups whose Hessians fit in this
+_FLOATS = 200_000  # searches run in groups whose points fit in this
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def search(
     A search has converged when its next step and the distance to the surface are within ε and |g| ≤ ε × scale.
     With a `limit` of no evaluations, the starts are only judged.
     """
-    size = max(1, _HESSIAN_FLOATS // max(1, start.u.shape[1]) ** 2)
+    size = max(1, _FLOATS // max(1, start.u.shape[1]))
     groups = np.split(np.arange(len(start)), range(size, len(start), size))
     verifying |= doubt is not None
     settings = np.column_stack([sign, scale, np.broadcast_to(epsilon, len(start))])
@@ -65,7 +65,7 @@ class _Searches(Rows):
     scale: Floats
     epsilon: Floats
     horizon: Floats
-    inverse_hessian: Floats  # of the Lagrangian
+    updates: Floats  # (searches, pairs, 2, variables): the Lagrangian's inverse Hessian is I + Σ (w sᵀ + s wᵀ)
     reach: Floats  # the longest step to try; the line search cuts it, and success lets it grow
     rebuffed: Mask  # a trial has been defined, yet no better
     walled: Mask  # a trial has been undefined
@@ -95,7 +95,7 @@ def _run(
         scale,
         epsilon,
         model.horizon[here.which],
-        np.tile(np.eye(size), (count, 1, 1)),
+        np.zeros((count, 0, 2, size)),
         np.full(count, _FIRST_REACH),
         np.zeros(count, dtype=bool),
         np.zeros(count, dtype=bool),
@@ -162,7 +162,7 @@ def _plan(live: _Searches, here: Linearisation) -> _Plan:
     """The step −H (u + λ n), with the λ that reaches the tangent plane or, if that is too far, the horizon."""
     u, slope = here.u, here.slope
     normal, distance = here.gradient / slope[:, None], here.g / slope
-    h_u, h_n = (np.einsum("pij,pj->pi", live.inverse_hessian, vector) for vector in (u, normal))
+    h_u, h_n = _inverse_times(live.updates, u), _inverse_times(live.updates, normal)
     multiplier = (distance - dot(normal, h_u)) / dot(normal, h_n)
     base = u - h_u
     crossed = _crossed(here.g, live.sign)
@@ -248,7 +248,7 @@ def _advance(
     learns = accepted & ~plan.flat & (length < 1 + 0.4 * norm(here.u))
     live = replace(
         live,
-        inverse_hessian=_updated(live.inverse_hessian, here, plan, trial, learns),
+        updates=_updated(live.updates, here, plan, trial, learns),
         reach=np.where(accepted, np.maximum(np.minimum(live.reach, _FIRST_REACH), 2.5 * length), cut * length),
         rebuffed=live.rebuffed | ~(accepted | undefined),
         walled=live.walled | undefined,
@@ -259,7 +259,14 @@ def _advance(
     return live, here.join(trial).take(np.arange(len(here)) + len(here) * accepted)
 
 
-def _updated(inverse: Floats, here: Linearisation, plan: _Plan, trial: Linearisation, learns: Mask) -> Floats:
+def _inverse_times(updates: Floats, vectors: Floats) -> Floats:
+    if not updates.shape[1]:
+        return vectors
+    shares = dot(updates, vectors[:, None, None])[:, :, ::-1]
+    return vectors + np.einsum("pkj,pkji->pi", shares, updates)
+
+
+def _updated(updates: Floats, here: Linearisation, plan: _Plan, trial: Linearisation, learns: Mask) -> Floats:
     """BFGS on the inverse Hessian of ½|u|² + λ g/|∇g|. A long step says little about curvature and teaches nothing."""
     s = trial.u - here.u
     bend = plan.multiplier[:, None] * (trial.gradient - here.gradient) / plan.slope[:, None]
@@ -268,14 +275,14 @@ def _updated(inverse: Floats, here: Linearisation, plan: _Plan, trial: Linearisa
     s_along = s - dot(s, normal)[:, None] * normal
     learns = learns & (norm(s_along) > 0.3 * norm(s))
     if not learns.any():
-        return inverse
+        return updates
     y = s + bend
     # Damping keeps H positive definite where the surface curves towards the origin more than the sphere does.
-    lift = np.maximum(0, 0.2 * dot(s, s) / np.einsum("pi,pij,pj->p", s, inverse, s) - dot(s, y) / dot(s, s))
+    lift = np.maximum(0, 0.2 * dot(s, s) / dot(s, _inverse_times(updates, s)) - dot(s, y) / dot(s, s))
     y = y + lift[:, None] * s
-    h_y = np.einsum("pij,pj->pi", inverse, y)
+    h_y = _inverse_times(updates, y)
     s_y, y_h_y = dot(s, y), dot(y, h_y)
     w = ((1 + y_h_y / s_y)[:, None] * s / 2 - h_y) / s_y[:, None]
     learns &= np.isfinite(w).all(axis=1)
-    change = np.where(learns[:, None], w, 0.0)[:, :, None] * s[:, None, :]
-    return inverse + change + change.transpose(0, 2, 1)
+    pair = np.where(learns[:, None, None], np.stack([w, s], axis=1), 0.0)
+    return np.concatenate([updates, pair[:, None]], axis=1)

@@ -6,13 +6,15 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import log_ndtr, ndtr, ndtri_exp
 
-from betapoint.arrays import Floats, Ints, dot
+from betapoint.arrays import Floats, Ints, dot, norm
 
 _NEGLIGIBLE = 1e-4  # share of the likeliest mode's probability that all those left out may add
 _PNET_CORRELATION = 0.7
 _PRECISION = 0.0025  # relative standard error of pf
 _BATCH = 4000
 _STAGES = (4, 24, 100)  # batches after which sampling may stop; few, since each change of mind is a jump
+_LACKING = 0.01  # share of Pf that the modes which are only estimated may add
+_BOUNDING = 200  # modes, for a lower bound
 _TIE = 1e-9
 _NODES, _WEIGHTS = leggauss(64)
 
@@ -78,6 +80,35 @@ def density(beta: Floats, alpha: Floats) -> float:
     # Of identical faces, each has an equal share.
     shares = [(margins.min(axis=1) > -_TIE) / (margins < _TIE).sum(axis=1).clip(1) for margins in draws]
     return float(faces.sum() * np.mean(shares))
+
+
+@np.errstate(all="ignore")
+def missing_modes(beta: Floats, alpha: Floats, others: Floats, points: Floats, rows: Ints) -> Ints:
+    """Of other modes, with those indices and their design points in those rows: the rows that Pf cannot do without.
+
+    Points are drawn from the others' half-spaces. One at which no known mode fails stands for a share of what Pf lacks,
+    and the modes that fail at most of those are taken, until little is lacking.
+    """
+    kept = _likely(np.append(beta.min(), others))
+    kept = kept[kept > 0] - 1
+    if beta.min() <= 0 or not len(kept):
+        return rows[:0]
+    others, rows, random = others[kept], rows[kept], np.random.default_rng(0)
+    normals, p = points[rows] / norm(points[rows])[:, None], ndtr(-others)
+    mode, u = _drawn(p, normals, random)
+    depth = -ndtri_exp(log_ndtr(-others)[mode] - random.standard_exponential(_BATCH))
+    u += (depth - dot(u, normals[mode]))[:, None] * normals[mode]
+    known = u @ alpha.T >= beta
+    fails = u[~known.any(axis=1)] @ normals.T >= others - _TIE
+    weight, chosen = p.sum() / _BATCH / fails.sum(axis=1).clip(1), []
+    allowed = _LACKING * _ditlevsen(*(it[np.argsort(beta)[:_BOUNDING]] for it in (beta, alpha)))[0]
+    gains = weight @ fails
+    while weight.sum() > allowed and gains.max() > 0:
+        chosen.append(best := int(gains.argmax()))
+        covered = fails[:, best] & (weight > 0)
+        gains -= weight[covered] @ fails[covered]
+        weight[covered], gains[best] = 0.0, 0.0
+    return rows[chosen]
 
 
 def _likely(beta: Floats) -> Ints:

@@ -4,9 +4,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from betapoint.model.branches import GREATEST, LEAST, branches
+from betapoint.model.bundles import Formulas
 from betapoint.model.formula import parse
 from betapoint.model.reading import parse_project
-from betapoint.model.symbols import Formulas, Symbols
+from betapoint.model.symbols import Symbols
 from support import STANDARD
 
 FORMS = ["({} + {})", "({} - {})", "({}*{})", "({}/(0.3 + tanh({})))", "min({}, {})", "max({}, {})", "-abs({} - {})"]

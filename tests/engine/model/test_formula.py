@@ -7,11 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
+from betapoint.model.bundles import Formulas
 from betapoint.model.errors import InputError
 from betapoint.model.formula import parse
 from betapoint.model.operations import FUNCTIONS
 from betapoint.model.reading import parse_project
-from betapoint.model.symbols import Formulas, Symbols
+from betapoint.model.symbols import Symbols
 
 DESIGN = "format = 1\n[design]\nx = { start = 0, fixed = true }\ny = { start = 0, fixed = true }\n"
 

@@ -1,0 +1,164 @@
+"""An estimate of every index of a large truss from one factorisation, by FORM on the response model.
+
+That model is exact in the loads. How a response follows the sizes depends on which load leads, so each side is fitted
+at a *probe*: a point far out along the load that harms it most, which it shares with thousands of others.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from betapoint.arrays import Floats, Ints, Mask, dot, norm
+from betapoint.problem.instance import Instance
+from betapoint.problem.meter import Calls
+from betapoint.rel import form
+from betapoint.rel.limit_states import DesignPoints, Linearisation
+from betapoint.rel.refit import predict
+from betapoint.rel.search import Doubt, search
+
+_PROBES, _PROBE_DISTANCE = 6, 4.0
+_HARMLESS = 0.15  # a smaller fall of the margin leaves the mix of loads as it is at the origin
+_EPSILON, _FAR_EPSILON = 0.25, 1.0  # an index errs by a twentieth of the square
+_OUTRUN = 1.5  # a side this far above its limit state's lowest needs no digits
+_EVALUATIONS = 30
+_CURVED, _RIVAL_HARM, _RIVALS = 1.25, 0.4, 3
+_CLOSE = 0.15  # two design points whose indices differ by less could be in either order
+_FLOATS = 150_000  # in an array of one batch, so that it stays in the cache
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Each array has a row for each side of the problem. Those that are not surveyed have NaN."""
+
+    instance: Instance
+    beta: Floats  # beyond the horizon, that of the tangent plane there; NaN also where the search has failed
+    contested: Mask  # another design point is nearly as near
+    fits: Linearisation  # at the probes, but with the estimated design points for u
+    sign: Floats
+    scale: Floats
+
+    @cached_property
+    def index(self) -> Floats:
+        """As it is reported."""
+        return np.clip(self.beta, -self.instance.horizon, self.instance.horizon)
+
+    def points(self, sides: Ints, epsilon: float) -> DesignPoints:
+        """The response model's design points, with their derivatives."""
+        fits = self.fits.take(sides)
+        return predict(self.instance, fits, self.sign[sides], self.scale[sides], np.full(len(sides), epsilon))
+
+
+@np.errstate(all="ignore")
+def survey(instance: Instance) -> Survey:
+    problem, count = instance.problem, len(instance.horizon)
+    sides = np.flatnonzero(problem.surveyable)
+    origin = form.at_origin(instance, sides)
+    (sign, scale), rivals, fits = form.bearings(origin), _rival_axes(instance, origin), _probed(instance, origin)
+    beta, contested, owner = np.empty(len(sides)), np.empty(len(sides), dtype=bool), instance.series[sides]
+    firsts = np.searchsorted(owner, owner[:: max(1, _FLOATS // fits.u.shape[1])])  # of whole limit states
+    for rows in np.split(np.arange(len(sides)), np.unique(firsts)[1:]):
+        instance.meter.add(Calls())  # a chance to cancel
+        batch = _Batch(instance, fits.take(rows), sign[rows], scale[rows])
+        beta[rows], fits.u[rows], contested[rows] = batch.estimates(rivals[rows])
+
+    def spread(values: np.ndarray, absent: float) -> np.ndarray:
+        if len(sides) == count:
+            return values
+        every = np.full((count, *values.shape[1:]), absent, dtype=values.dtype)
+        every[sides] = values
+        return every
+
+    fits = Linearisation(np.arange(count), *(spread(it, np.nan) for it in list(vars(fits).values())[1:]))
+    return Survey(instance, spread(beta, np.nan), spread(contested, False), fits, spread(sign, 1), spread(scale, 1))
+
+
+def _probed(instance: Instance, origin: Linearisation) -> Linearisation:
+    """Each row at its probe. One that no load harms, or none of those that harm the most rows, stays at the origin."""
+    problem, count = instance.problem, len(instance.design)
+    assert problem.structure
+    loads = np.array([it for it in problem.structure.load_inputs if it >= count], dtype=np.intp)
+    axes = np.eye(origin.u.shape[1])[np.isin(problem.randomness.axes, loads - count)]
+    fits = replace(origin, u=origin.u.copy(), inputs=origin.inputs.copy())
+    if not len(axes):
+        return fits
+    probes = _PROBE_DISTANCE * np.vstack([axes, -axes])
+    change = instance.joint.inputs(instance.joint.physical(probes)[0])[:, loads] - origin.inputs[0, loads]
+    harm = -np.sign(origin.g)[:, None] * (origin.partials[:, loads] @ change.T)
+    worst = np.where(harm.max(axis=1) > _HARMLESS, harm.argmax(axis=1), len(probes))
+    counts = np.bincount(worst, minlength=len(probes))[: len(probes)]
+    for probe in np.argsort(-counts, kind="stable")[: min(_PROBES, np.count_nonzero(counts))]:
+        rows = np.flatnonzero(worst == probe)
+        there = instance.linearise(origin.which[rows], np.broadcast_to(probes[probe], (len(rows), probes.shape[1])))
+        defined = slice(None) if np.isfinite(there.g).all() else np.isfinite(there.g)
+        for column, values in zip(vars(fits).values(), vars(there).values(), strict=True):
+            column[rows[defined]] = values[defined]
+    return fits
+
+
+def _rival_axes(instance: Instance, origin: Linearisation) -> Ints:
+    """For each row, the half-axes along which another design point could lie; −1 for none.
+
+    That takes a variable whose effect grows faster than its distance: a heavy tail, or a size that can near zero.
+    """
+    growth = instance.growth.ravel()
+    curved, size = np.flatnonzero(growth > _CURVED), origin.u.shape[1]
+    toward = np.where(curved < size, 1.0, -1.0) * np.sign(origin.g)[:, None]
+    harm = toward * origin.gradient[:, curved % size] * growth[curved]
+    worst = np.argsort(-harm, axis=1)[:, :_RIVALS]
+    greatest = np.maximum(harm.max(axis=1, initial=0), origin.slope)
+    return np.where(np.take_along_axis(harm, worst, 1) > _RIVAL_HARM * greatest[:, None], curved[worst], -1)
+
+
+class _Batch:
+    def __init__(self, instance: Instance, fits: Linearisation, sign: Floats, scale: Floats) -> None:
+        self._model, self._sign, self._scale = replace(instance.fitted(fits), bare=True), sign, scale
+        self._start = replace(fits, which=np.arange(len(fits)), inputs=fits.u[:, :0], partials=fits.u[:, :0])
+        self._item = np.unique(instance.series[fits.which], return_inverse=True)[1]
+
+    def estimates(self, rivals: Ints) -> tuple[Floats, Floats, Mask]:
+        """β, its point, and whether that is contested."""
+        plane = self._start.plane
+        epsilon = np.where(plane > self._lowest(plane) + _OUTRUN, _FAR_EPSILON, _EPSILON)
+        points = self._search(self._start, epsilon)
+        beta = _index(points)
+        if len(rows := np.flatnonzero((epsilon > _EPSILON) & (beta < self._lowest(beta) + _OUTRUN) & points.found)):
+            points = points.replaced(rows, self._search(points.linearisation.take(rows), _EPSILON))
+            beta = _index(points)
+        others = self._rivals(points, rivals, np.clip(self._lowest(np.abs(beta)) + 1, 1, self._model.horizon))
+        # A start that found no point may yet have met a failure, which bounds the index.
+        distance = np.where(others.found, np.abs(others.beta), norm(others.crossing))
+        order = np.argsort(-distance)
+        order = order[~form.same_place(others.u, points.u[others.which], 0.2)[order] & np.isfinite(distance[order])]
+        rival, there = np.full(len(beta), np.inf), points.u.copy()
+        rival[others.which[order]] = distance[order]  # the nearest comes last
+        there[others.which[order]] = np.where(others.found[:, None], others.u, others.crossing)[order]
+        nearer = rival < np.abs(beta)
+        contested = np.abs(rival - np.abs(beta)) < _CLOSE
+        return np.where(nearer, self._sign * rival, beta), np.where(nearer[:, None], there, points.u), contested
+
+    def _lowest(self, beta: Floats) -> Floats:
+        """Of each row's limit state."""
+        return np.fmin.reduceat(beta, np.flatnonzero(np.diff(self._item, prepend=-1)))[self._item]
+
+    def _search(self, start: Linearisation, epsilon: float | Floats, doubt: Doubt | None = None) -> DesignPoints:
+        sign, scale = self._sign[start.which], self._scale[start.which]
+        return search(self._model, start, sign, scale, epsilon, doubt=doubt, limit=_EVALUATIONS)
+
+    def _rivals(self, points: DesignPoints, rivals: Ints, radius: Floats) -> DesignPoints:
+        rows, size = np.nonzero(rivals >= 0)[0], points.u.shape[1]
+        half, axes = rivals[rivals >= 0], np.zeros((len(rows), size))
+        axes[np.arange(len(rows)), half % size] = np.where(half < size, -1.0, 1.0)
+        new = dot(axes, points.u[rows]) < 0.8 * norm(points.u[rows])
+        starts = self._model.linearise(rows[new], radius[rows[new], None] * axes[new])
+        while len(undefined := np.flatnonzero(np.isnan(starts.g) & (norm(starts.u) > 1))):
+            retreat = self._model.linearise(starts.which[undefined], 0.85 * starts.u[undefined])
+            starts = starts.replaced(undefined, retreat)
+        known = np.where(points.found[:, None], points.u, np.inf)
+        return self._search(starts, _EPSILON, Doubt(known[starts.which], radius[starts.which]))
+
+
+def _index(points: DesignPoints) -> Floats:
+    """A surface beyond the horizon is estimated by its tangent plane there."""
+    farther = points.answered & ~points.found & (points.sign * points.plane > np.abs(points.beta))
+    return np.where(farther, points.plane, points.beta)
