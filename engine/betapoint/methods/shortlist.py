@@ -30,14 +30,13 @@ class Shortlist:
     def __init__(self, survey: Survey, exact: DesignPoints | None = None) -> None:
         self._survey, self._exact, problem = survey, exact, survey.instance.problem
         self._items, self.beta = problem.limit_states, survey.index.copy()
-        self.searched, errors = np.zeros(len(self.beta), dtype=bool), np.zeros(0)
+        self.searched = np.zeros(len(self.beta), dtype=bool)
         if exact is not None:
             answers = exact.take(exact.nearest())
             self.searched[answers.which], self.beta[answers.which] = True, answers.beta
-            errors = np.abs(self.beta - survey.index)[answers.which]
-        self.error = float(np.fmax.reduce(errors, initial=0))
-        self.margin = max(LEAST_MARGIN, 2 * self.error)
         self.index = self._items.least(self.beta)
+        errors = np.abs(self.index - self._items.least(survey.index))
+        self.margin = max(LEAST_MARGIN, 2 * float(np.fmax.reduce(errors, initial=0)))
 
     def required(self, named: Mask | None = None) -> Mask:
         """The sides that cannot be left as estimates. `named` are the limit states that the engineer wants exact."""

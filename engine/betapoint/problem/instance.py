@@ -19,7 +19,7 @@ from betapoint.problem.parameters import Parameters
 from betapoint.problem.plasticity import Plasticity
 from betapoint.problem.poles import Divisors
 from betapoint.problem.problem import Items, Problem
-from betapoint.problem.response_model import KNEE, ResponseModel
+from betapoint.problem.response_model import KNEE, ResponseModel, margin_of
 from betapoint.rel.limit_states import Linearisation
 
 _SIGN_ROUNDS, _CORNERED = 2, 12
@@ -115,6 +115,22 @@ class Instance:
             # Beside a pole lies a layer of failure. A search that has jumped it must back off, not think itself safe.
             g = np.where((g > 0) & self.poles.passed(which, inputs), np.nan, g)
         return Linearisation(which, u, g, gradient, inputs, result.partials)
+
+    def linearise_utilisation(self, which: Ints, u: Floats) -> Linearisation:
+        """Limits on responses at one point, with the margin that the response model has: a function of ρ alone.
+
+        The true margin has the same surface. But far from it, where a survey looks, it would be a poor thing to fit.
+        """
+        (x, slope), states, plain = self.joint.physical(u[None]), self.problem.limit_states, np.zeros(len(which))
+        inputs = self.joint.inputs(x)
+        room, limit = (it(which, inputs, plain, self._setting) for it in (states.evaluate, states.capacity))
+        ratio = room.demand / room.capacity
+        partials = room.partials - (1 - ratio)[:, None] * limit.partials
+        partials /= (room.capacity * np.hypot(KNEE, ratio))[:, None]
+        gradient = self.joint.by_u(partials[:, len(self.design) :], slope)
+        self.meter.add(Calls(len(which), len(which)))
+        u, inputs = np.broadcast_to(u, gradient.shape), np.broadcast_to(inputs, partials.shape)
+        return Linearisation(which, u, margin_of(ratio), gradient, inputs, partials)
 
     def hidden(self) -> Linearisation | None:
         if not len(which := self.problem.rivalled):

@@ -11,7 +11,11 @@ from betapoint.rel.limit_states import Linearisation
 
 KNEE = 0.2  # of the capacity at the means: above it a margin is logarithmic, below it linear
 _FULL = float(np.arcsinh(1 / KNEE))  # the margin of a response of zero
-_SMALL = 0.1  # a smaller utilisation is a near cancellation, whose elasticities mean nothing
+_SMALL, _CANCELLED = 0.2, 0.2  # a utilisation below the one, and that share of its terms, has meaningless elasticities
+
+
+def margin_of(utilisation: Floats) -> Floats:
+    return _FULL - np.arcsinh(utilisation / KNEE)
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,8 @@ class ResponseModel:
         np.multiply(slope, fitted, out=slope, where=logarithmic)
         linear = np.where(~response | self.loads[columns], slope, 0.0)
         slope -= linear
-        exponent = slope * (value / (value**2 + _SMALL**2))[:, None]
+        gross = np.maximum(dot(np.abs(linear), np.abs(fitted)), dot(np.abs(slope), logarithmic))
+        exponent = slope * (value / np.maximum(np.abs(value), np.clip(_CANCELLED * gross, 1e-9, _SMALL)) ** 2)[:, None]
         return logarithmic, fitted, value, linear, exponent, slope - value[:, None] * exponent
 
     def linearise(self, which: Ints, u: Floats, *, verifying: bool = False) -> Linearisation:
@@ -66,7 +71,7 @@ class ResponseModel:
         slopes *= np.where(response, -1 / np.hypot(KNEE, value), 1.0)[:, None]
         partials = np.zeros(inputs.shape)
         partials[:, self._columns] = np.where(logarithmic, slopes / moved, slopes)
-        g = np.where(response, _FULL - np.arcsinh(value / KNEE), value)
+        g = np.where(response, margin_of(value), value)
         gradient, kept = self.joint.by_u(partials[:, len(self.joint.design) :], slope), slice(0 if self.bare else None)
         return Linearisation(
             which, u, np.where(np.isfinite(g), g, np.nan), gradient, inputs[:, kept], partials[:, kept]

@@ -22,7 +22,7 @@ from betapoint.model.symbols import Symbols
 from betapoint.problem.parameters import AnyDesign, ParameterFormulas, Parameters
 
 BLEND = "blend"  # a response that no formula can name; its id is an index as `TURNS` defines it
-_LARGEST = 60_000  # as the size of a realisation: fewer than about sixteen in a batch would waste the sparse solves
+_LARGEST = 40_000  # as the size of a realisation: fewer than two dozen in a batch would waste the sparse solves
 
 
 class Structure:
@@ -39,7 +39,7 @@ class Structure:
         self.any_design = AnyDesign(self._formulas)
         self.random_inputs = self._formulas.random.inputs
         self.band = Band(self.truss)
-        self.size = min(3 * len(source.members), _LARGEST) if self.band.is_wide else self.band.size
+        self.size = min(len(source.members), _LARGEST) if self.band.is_wide else self.band.size
         self.sensitivity = Sensitivity(self.truss)
         self._stable: Floats | None = None  # the last directions found sound; most designs share them
         for name in source.groups:

@@ -53,7 +53,7 @@ class Survey:
 def survey(instance: Instance) -> Survey:
     problem, count = instance.problem, len(instance.horizon)
     sides = np.flatnonzero(problem.surveyable)
-    origin = form.at_origin(instance, sides)
+    origin = instance.linearise_utilisation(sides, np.zeros(instance.joint.size))
     (sign, scale), rivals, fits = form.bearings(origin), _rival_axes(instance, origin), _probed(instance, origin)
     beta, contested, owner = np.empty(len(sides)), np.empty(len(sides), dtype=bool), instance.series[sides]
     firsts = np.searchsorted(owner, owner[:: max(1, _FLOATS // fits.u.shape[1])])  # of whole limit states
@@ -89,7 +89,7 @@ def _probed(instance: Instance, origin: Linearisation) -> Linearisation:
     counts = np.bincount(worst, minlength=len(probes))[: len(probes)]
     for probe in np.argsort(-counts, kind="stable")[: min(_PROBES, np.count_nonzero(counts))]:
         rows = np.flatnonzero(worst == probe)
-        there = instance.linearise(origin.which[rows], np.broadcast_to(probes[probe], (len(rows), probes.shape[1])))
+        there = instance.linearise_utilisation(origin.which[rows], probes[probe])
         defined = slice(None) if np.isfinite(there.g).all() else np.isfinite(there.g)
         for column, values in zip(vars(fits).values(), vars(there).values(), strict=True):
             column[rows[defined]] = values[defined]
