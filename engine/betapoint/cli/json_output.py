@@ -139,7 +139,7 @@ def _iteration(problem: Problem, run: Run, node: Node) -> Json:
         "design": named(problem.design.names, assessment.design),
         "beta": {result.name: result.beta for result in assessment.limit_states},
         "estimated": {result.name: result.basis == Basis.ESTIMATE for result in assessment.results},
-        "mode": {result.name: state.controls.mode(result.name) for result in assessment.results},
+        "mode": {result.name: state.mode(result.name) for result in assessment.results},
         "held": sorted(state.controls.held),
         "final_check": _final_check(state),
         "epsilon": state.epsilon,

@@ -28,7 +28,7 @@ class Shortlist:
     """A survey, with what exact searches at its design have shown."""
 
     def __init__(self, survey: Survey, exact: DesignPoints | None = None) -> None:
-        self._survey, self._exact, problem = survey, exact, survey.instance.problem
+        self.survey, self._exact, problem = survey, exact, survey.instance.problem
         self._items, self.beta = problem.limit_states, survey.index.copy()
         self.searched = np.zeros(len(self.beta), dtype=bool)
         if exact is not None:
@@ -36,7 +36,8 @@ class Shortlist:
             self.searched[answers.which], self.beta[answers.which] = True, answers.beta
         self.index = self._items.least(self.beta)
         errors = np.abs(self.index - self._items.least(survey.index))
-        self.margin = max(LEAST_MARGIN, 2 * float(np.fmax.reduce(errors, initial=0)))
+        self.error = float(np.fmax.reduce(errors, initial=0))
+        self.margin = max(LEAST_MARGIN, 2 * self.error)
 
     def required(self, named: Mask | None = None) -> Mask:
         """The sides that cannot be left as estimates. `named` are the limit states that the engineer wants exact."""
@@ -45,24 +46,22 @@ class Shortlist:
         chosen[np.argsort(index, kind="stable")[:LOWEST]] = True
         chosen |= ranks(index, items.entry) == 0
         # Where an entry's estimates all lie beyond the horizon, the nearest tangent plane says which is likeliest.
-        chosen |= ranks(items.least(self._survey.beta), items.entry) == 0
+        chosen |= ranks(items.least(self.survey.beta), items.entry) == 0
         if named is not None:
             chosen |= named
-        unknown = np.isnan(self._survey.beta)
-        chosen[items.owner[unknown]] = True
+        unknown = np.isnan(self.survey.beta)
+        chosen[items.owner[unknown | self.searched]] = True
         return unknown | self.contenders(chosen)
 
     def contenders(self, chosen: Mask) -> Mask:
         """The sides that could govern those limit states."""
-        items, horizon = self._items, self._survey.instance.horizon
-        near = self._survey.beta < np.minimum(
-            self.index[items.owner] + self.margin + _OTHER_SIDE, horizon + self.margin
-        )
-        return chosen[items.owner] & (near | (self._survey.beta == items.least(self._survey.beta)[items.owner]))
+        items, horizon = self._items, self.survey.instance.horizon
+        near = self.survey.beta < np.minimum(self.index[items.owner] + self.margin + _OTHER_SIDE, horizon + self.margin)
+        return chosen[items.owner] & (near | (self.survey.beta == items.least(self.survey.beta)[items.owner]))
 
     def of_the_system(self) -> Mask:
         """The sides without which the series system's Pf would be too low."""
-        exact, survey, wanted = self._exact, self._survey, np.zeros(len(self._items.items), dtype=bool)
+        exact, survey, wanted = self._exact, self.survey, np.zeros(len(self._items.items), dtype=bool)
         if exact is not None and len(modes := exact.take(are_modes(self._items, exact))):
             rest = np.flatnonzero(~self.searched & (survey.beta > 0) & (survey.beta < survey.instance.horizon))
             missing = missing_modes(modes.beta, modes.alpha, survey.beta[rest], survey.fits.u, rest)
@@ -71,7 +70,7 @@ class Shortlist:
 
     def estimates(self, followed: Ints, off: Mask | None = None) -> Estimates:
         """Of all the limit states but those of the `followed` sides."""
-        items, survey = self._items, self._survey
+        items, survey = self._items, self.survey
         side = items.lowest(survey.beta)
         beta = np.where(False if off is None else off[side], np.nan, survey.index[side])
         beyond, own = np.abs(beta) >= survey.instance.horizon[side], np.unique(items.owner[followed])
@@ -134,10 +133,13 @@ def _doubted(survey: Survey, points: DesignPoints) -> DesignPoints:
     return points.take(agreed).join(subset.outward(extended(subset, doubted, rows, there[rows])))
 
 
-def leading(survey: Survey, items: Items, floor: Floats, count: int, reach: float) -> Mask:
-    """The lowest few sides of each kind in each entry, as far as `reach` above that entry's lowest or the floor."""
-    beta, entry = np.nan_to_num(survey.beta, nan=np.inf), items.entry[items.owner]
+def leading(standing: Floats, items: Items, floor: float | Floats, count: int, reach: float) -> Mask:
+    """The lowest few sides of each kind in each entry, as far as `reach` above that entry's lowest or the floor.
+
+    Every entry has one at least.
+    """
+    standing, entry = np.nan_to_num(standing, nan=np.inf, posinf=np.inf), items.entry[items.owner]
     lowest = np.full(len(items.items), np.inf)
-    np.minimum.at(lowest, entry, beta)
-    few = ranks(beta, entry * len(items.labels) + items.label) < count
-    return few & (beta < np.fmax(lowest[entry], floor) + reach)
+    np.minimum.at(lowest, entry, standing)
+    few = ranks(standing, entry * len(items.labels) + items.label) < count
+    return (few & (standing < np.fmax(lowest[entry], floor) + reach)) | (ranks(standing, entry) == 0)

@@ -9,6 +9,7 @@ from betapoint.opt import sqp
 from betapoint.opt.controls import Controls
 from betapoint.opt.evaluation import Work, analysed, challenged, followed
 from betapoint.opt.record import Record
+from betapoint.opt.shortlisting import screened, shortlisted
 from betapoint.opt.state import State
 from betapoint.problem.problem import Problem
 
@@ -23,7 +24,13 @@ def chosen_design(problem: Problem, design: Floats, controls: Controls) -> Float
 
 def adopt(work: Work, old: Problem, state: State, controls: Controls) -> State:
     """The state, which is one of the `old` problem, as one of the work's. Only what has changed is searched again."""
+    steered = replace(controls, modes={}) != replace(state.controls, modes={})
     state = _carried(work, old, state, replace(controls, starts={}))
+    if work.problem.large and steered:
+        at = screened(
+            work, replace(state.iterate, controls=replace(state.controls, starts=controls.starts), estimates=None)
+        )
+        state = replace(state, iterate=at, doubted=False)
     if not controls.starts:
         return state
     return replace(
@@ -48,7 +55,7 @@ def _carried(work: Work, old: Problem, state: State, controls: Controls) -> Stat
     ):
         return replace(state, iterate=replace(last, controls=controls))
     if edited and _layout(old, was) != _layout(new, controls):
-        current, doubted = analysed(work, design, controls), True
+        current, doubted = (shortlisted if new.large else analysed)(work, design, controls), not new.large
     else:
         remodelled = (controls.edits.constants, controls.held, controls.methods) != (
             was.edits.constants,

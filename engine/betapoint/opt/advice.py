@@ -85,7 +85,7 @@ def _are(names: Sequence[str]) -> str:
 class _Adviser:
     def __init__(self, problem: Problem, states: Sequence[State]) -> None:
         self._states, self._state = states, states[-1]
-        self._controls, self._results = self._state.controls, self._state.assessment.limit_states
+        self._controls, self._results = self._state.controls, self._state.iterate.assessment.limit_states
         self._problem, self._outlook = problem.edited(self._controls.edits), Outlook(problem, self._state)
         self._proposed = propose(problem, self._state, self._controls)
         self._coordinates = Coordinates(self._problem.design)
@@ -152,7 +152,7 @@ class _Adviser:
             yield Advice(text, "Make exact", Intervention(modes=dict.fromkeys(names, Mode.EXACT)), warning=True)
 
     def jump(self) -> Iterator[Advice]:
-        earlier = {it.name: it for state in self._states[-2:-1] for it in state.assessment.limit_states}
+        earlier = {it.name: it for state in self._states[-2:-1] for it in state.iterate.assessment.limit_states}
         names = [
             now.name
             for now in self._pressing
@@ -218,8 +218,4 @@ class _Adviser:
 
     def _named(self, which: Mask, mode: Mode) -> list[str]:
         """Those that would be in that mode in the next step."""
-        return [
-            name
-            for name, on in zip(self._outlook.names, which, strict=True)
-            if on and self._proposed.mode(name) == mode
-        ]
+        return [name for index, name in self._outlook.followed if which[index] and self._proposed.mode(name) == mode]

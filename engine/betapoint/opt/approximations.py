@@ -36,7 +36,7 @@ def one_step(instance: Instance, last: DesignPoints) -> tuple[DesignPoints, Anch
 
 def characteristic(instance: Instance, which: Ints) -> tuple[DesignPoints, Anchors]:
     """From the calls that a deterministic design makes anyway."""
-    return tangent_planes(instance, instance.at_characteristic[1].take(which))
+    return tangent_planes(instance, instance.at_characteristic(which)[1])
 
 
 def tangent_planes(instance: Instance, at: Linearisation) -> tuple[DesignPoints, Anchors]:

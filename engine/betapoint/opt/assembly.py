@@ -121,14 +121,14 @@ def _reliability(tracks: Tracks, off: Mask) -> tuple[Conditions, Floats, Floats]
 
 def _characteristic(instance: Instance, which: Ints, off: Mask) -> Conditions:
     """The margins at characteristic values. A limit state that is only reported stays so, unless all are."""
-    problem, values = instance.problem, instance.at_characteristic[0]
+    problem, values = instance.problem, instance.at_characteristic(which)[0]
     states, reported = problem.limit_states, np.isnan(problem.targets)
     silent = (states.whole | (reported & ~reported.all() & (not problem.systemic)))[which] | off
-    unit = np.where(states.labelled, 1.0, sizes(values, problem.design.scales(instance.design)))[which]
-    value = values.margin[which] - _CLEARANCE * unit * instance.certain[which]
+    unit = np.where(states.labelled[which], 1.0, sizes(values, problem.design.scales(instance.design)))
+    value = values.margin - _CLEARANCE * unit * instance.certain[which]
     return Conditions(
         np.where(silent, np.inf, value),
-        np.where(silent[:, None], 0.0, values.gradient[which]),
+        np.where(silent[:, None], 0.0, values.gradient),
         unit,
         np.zeros(len(which), dtype=bool),
         np.full((len(which), 2), np.nan),

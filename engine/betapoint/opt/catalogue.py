@@ -16,6 +16,7 @@ from betapoint.opt.iterate import Iterate
 from betapoint.opt.observation import observed
 from betapoint.opt.record import Record
 from betapoint.opt.selection import Selection
+from betapoint.opt.shortlisting import screened
 from betapoint.opt.sieve import Sieve
 from betapoint.opt.state import Conflict, State, Status
 from betapoint.problem.meter import Calls
@@ -71,6 +72,7 @@ def _tried(work: Work, state: State, design: Floats) -> Iterate | None:
     controls = was.with_exact(name for name, mode in was.modes.items() if mode == Mode.LINEAR)
     try:
         at = followed(work, state.iterate, design, replace(controls, strategy="roi") if was.one_level else controls)
+        at = screened(work, at) if at.violation <= sqp.FEASIBLE or len(work.coordinates.top) else at
     except InputError:
         return None
     if len(work.coordinates.top):

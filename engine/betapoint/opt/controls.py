@@ -82,6 +82,10 @@ class Controls:
             return ~items.called(name for name, its in self.modes.items() if its != mode)
         return items.called(name for name, its in self.modes.items() if its == mode)
 
+    def insisted(self, items: Items) -> Mask:
+        """For each item, whether the engineer has asked for its search, which no survey may then stand in for."""
+        return items.chosen([*(self.pinned - self.modes.keys()), *self.methods, *self.starts])
+
     def with_modes(self, changes: Mapping[str, Mode]) -> "Controls":
         modes = {name: mode for name, mode in {**self.modes, **changes}.items() if mode != Mode.EXACT}
         return replace(self, modes=modes)

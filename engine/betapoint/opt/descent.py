@@ -10,6 +10,7 @@ from betapoint.model.errors import InputError
 from betapoint.opt import sqp
 from betapoint.opt.evaluation import Work, confirmed, corrected, followed
 from betapoint.opt.iterate import Iterate
+from betapoint.opt.shortlisting import screened
 from betapoint.opt.state import State
 from betapoint.rel.search import generic_direction
 
@@ -55,15 +56,15 @@ def move(work: Work, state: State, *, restoring: bool = False) -> State | None:
             return None
     else:
         return None
-    limit = sqp.move_limit(state)
+    limit, arrived = sqp.move_limit(state), screened(work, trial)
     moved = replace(
         state,
-        iterate=trial,
+        iterate=arrived,
         hessian=sqp.learnt_hessian(work.coordinates, state.hessian, plan, trial),
         penalty=plan.penalty,
         move_limit=min(limit, max(2 * fraction * length, limit / 4)) if fraction < 1 else max(limit, 2 * length),
         doubted=False,
-        record=state.record.after_step(length, trial.objective, trial.violation),
+        record=state.record.after_step(length, arrived.objective, arrived.violation),
     )
     # A design point that spoilt a longer step may be here too. Unknown, it is a cliff that the run would creep up to.
     return doubted(work, moved) if jumped else moved
@@ -79,7 +80,8 @@ def nudge(work: Work, state: State) -> State | None:
             gain = here.objective - trial.objective
             cheaper = max(before, after) <= sqp.FEASIBLE and gain > 1e-9 * abs(here.objective)
             if not usable(work, here) or cheaper or (before > sqp.FEASIBLE and after < (1 - 1e-6) * before):
-                return replace(state, iterate=trial, hessian=sqp.first_hessian(work.coordinates, trial), doubted=False)
+                hessian = sqp.first_hessian(work.coordinates, trial)
+                return replace(state, iterate=screened(work, trial), hessian=hessian, doubted=False)
     return None
 
 

@@ -20,7 +20,7 @@ NEARLY = 100  # times the tolerance: close enough, where the indices' own noise 
 def missed(work: Work, state: State) -> list[str]:
     """What the optimiser is to meet and does not. A deterministic design does not aim at the targets."""
     if not state.controls.is_crude(work.problem):
-        return state.assessment.unmet
+        return state.iterate.assessment.unmet
     rows = state.iterate.conditions
     return list(
         dict.fromkeys(compress(state.iterate.owners(work.problem), rows.shortfall > CONSTRAINT_TOLERANCE * rows.unit))
@@ -34,7 +34,7 @@ def ended(work: Work, state: State, believed: Assessment | None = None) -> State
         return optimal(work, state)
     if controls.held or controls.methods != controls.exact_methods or set(controls.modes.values()) - {Mode.WATCHED}:
         return state
-    answered = state.assessment.converged or controls.is_crude(work.problem)
+    answered = state.iterate.assessment.converged or controls.is_crude(work.problem)
     if not (usable(work, state.iterate) and answered and missed(work, state)):
         return stalled(work, state)
     found = conflict(work, state.iterate)
@@ -54,7 +54,7 @@ def optimal(work: Work, state: State) -> State:
 def judged(work: Work, state: State) -> State:
     """The engineer has fixed every variable, so there is only the check left."""
     state, space = final_check(work, state), work.problem.design
-    if state.assessment.converged and (unmet := missed(work, state)):
+    if state.iterate.assessment.converged and (unmet := missed(work, state)):
         found = Conflict(tuple(unmet), (), (), space.names)
         return replace(state, status=Status.INFEASIBLE, message=in_words(found), conflict=found)
     return concluded(work, state, "is fixed by hand")
@@ -64,15 +64,21 @@ def final_check(work: Work, state: State, believed: Assessment | None = None) ->
     """Every side of every limit state, exactly, with all that was set aside brought back."""
     at, was = state.iterate, state.controls
     controls = replace(was, modes={}, held=frozenset(), methods=was.exact_methods)
-    at = followed(work, at, at.design, controls) if state.doubted and not was.held else confirmed(work, at, controls)
+    if work.problem.large:  # what was set aside returns to the survey, unless it turns out to need a search
+        at = confirmed(work, at, replace(controls, pinned=was.pinned - was.modes.keys()))
+        was = replace(was, pinned=was.pinned.intersection(it.name for it in at.assessment.results))
+    elif state.doubted and not was.held:
+        at = followed(work, at, at.design, controls)
+    else:
+        at = confirmed(work, at, controls)
     # An estimate that has had its turn does not get another by rule, or a run could go round for ever.
-    spent = {*at.assessment.unmet, *(name for name, mode in was.modes.items() if mode == Mode.LINEAR)}
+    spent = {it.name for it in at.assessment.results if not it.met or was.mode(it.name) == Mode.LINEAR}
     controls = replace(controls, pinned=was.pinned | (spent & was.modes.keys()))
     check = Check(
-        believed or state.assessment,
+        believed or state.iterate.assessment,
         was.modes,
         was.held,
-        bool(was.held or was.pinned & was.modes.keys() or was.methods != was.exact_methods),
+        bool(was.held or state.controls.pinned & was.modes.keys() or was.methods != was.exact_methods),
     )
     return replace(
         state, iterate=replace(at, controls=controls), doubted=True, check=check, record=state.record.after_check()
@@ -81,11 +87,11 @@ def final_check(work: Work, state: State, believed: Assessment | None = None) ->
 
 def concluded(work: Work, state: State, merit: str) -> State:
     """`merit` says what the design is."""
-    if missed(work, state) or not state.assessment.converged:
+    if missed(work, state) or not state.iterate.assessment.converged:
         return stalled(work, state)
     if state.controls.is_crude(work.problem):
         merit += " at characteristic values"
-    if unmet := state.assessment.unmet:
+    if unmet := state.iterate.assessment.unmet:
         message = f"the design {merit}, but misses {listed(unmet)}; another strategy goes on from it to the targets"
         return replace(state, status=Status.STOPPED, message=message)
     removed = sorted(state.controls.edits.removed)
@@ -94,7 +100,7 @@ def concluded(work: Work, state: State, merit: str) -> State:
 
 
 def stalled(work: Work, state: State) -> State:
-    at, failed = state.iterate, [result for result in state.assessment.limit_states if not result.converged]
+    at, failed = state.iterate, [result for result in state.iterate.assessment.limit_states if not result.converged]
     if at.controls.is_crude(work.problem) and (undefined := np.isnan(at.conditions.value)).any():
         names = listed(list(dict.fromkeys(compress(at.owners(work.problem), undefined))))
         message = f"{names} cannot be evaluated at characteristic values; a smaller eta may keep the variables in range"
@@ -104,7 +110,7 @@ def stalled(work: Work, state: State) -> State:
         message = "the objective or a requirement has no finite slope at this design; try another start"
     else:
         cause = "a formula may have a kink here"
-        if len(at.points) > len(work.problem.horizon):
+        if len(at.points) > len(np.unique(at.points.which)):
             cause = "a further design point may come and go here, or a formula have a kink"
         message = f"no step improves this design, yet it is not shown to be optimal; {cause}"
     return replace(state, status=Status.STALLED, message=message)

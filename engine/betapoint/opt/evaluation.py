@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from betapoint.arrays import Floats, Mask
+from betapoint.methods import shortlist
 from betapoint.methods.searching import point_at
 from betapoint.opt import sqp
 from betapoint.opt.anchors import Anchors
@@ -20,13 +21,15 @@ from betapoint.opt.tracks import NEAR, Tracks
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
+from betapoint.problem.survey import Survey, survey
 from betapoint.rel import form
 from betapoint.rel.form import EPSILON
 from betapoint.rel.refit import predict
 from betapoint.rel.starts import extended
+from betapoint.rel.subset import Subset
 
 _FAR = 1.5  # an index this far above another, or above its target, decides nothing however rough its search
-_FIRST_ERROR = 0.5  # of an index that is predicted from the origin
+FIRST_ERROR = 0.5  # of an index that is predicted from the origin
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,14 @@ class Work:
         return Coordinates(space if self.moving is None else replace(space, free=self.moving))
 
     @cached_property
+    def kept(self) -> dict[object, Instance]:
+        return {}
+
+    @cached_property
+    def surveys(self) -> list[Survey]:
+        return []
+
+    @cached_property
     def plans(self) -> list[tuple[State, Plan]]:
         return []
 
@@ -57,7 +68,20 @@ class Work:
         return self.plans[0][1]
 
     def instance(self, design: Floats, controls: Controls) -> Instance:
-        return Instance(self.problem, design, self.meter, controls.sensitivities, controls.held)
+        """That of a large truss is kept, for its factor."""
+        key = design.tobytes(), controls.sensitivities, controls.held
+        instance = self.kept.get(key) or Instance(self.problem, design, self.meter, *key[1:])
+        if self.problem.large:
+            self.kept.clear()
+            self.kept[key] = instance
+        return instance
+
+    def survey(self, design: Floats, controls: Controls) -> Survey:
+        instance = self.instance(design, controls)
+        if not (self.surveys and self.surveys[0].instance is instance):
+            self.surveys.clear()  # first, so that two are never in memory
+            self.surveys.append(survey(instance))
+        return self.surveys[0]
 
 
 def analysed(work: Work, design: Floats, controls: Controls) -> Iterate:
@@ -75,22 +99,22 @@ def surveyed(work: Work, design: Floats, controls: Controls) -> Iterate | None:
     origin = form.at_origin(instance, np.arange(len(instance.horizon)))
     points = predict(instance, origin, *form.bearings(origin), np.full(len(origin), LOOSEST))
     tracks = Tracks.of(instance, points, LOOSEST)
-    tracks = replace(tracks, indices=replace(tracks.indices, error=np.full(len(points), _FIRST_ERROR)))
+    tracks = replace(tracks, indices=replace(tracks.indices, error=np.full(len(points), FIRST_ERROR)))
     pressing = tracks.due(controls)
     controls = controls.with_modes(dict.fromkeys(work.problem.limit_states.names, Mode.WATCHED))
     controls = controls.with_exact(tracks.names(pressing))
     tracks = tracks.searched(tracks.wanted(controls), work.epsilon, controls)
-    return iterate(tracks, _margins(instance), work.epsilon, controls)
+    return iterate(tracks, margins_at(instance), work.epsilon, controls)
 
 
 def sketched(work: Work, design: Floats, controls: Controls) -> Iterate:
     """The first iterate of a run without searches, from the tangent planes at the origin."""
     instance, which = work.instance(design, controls), np.arange(len(work.problem.horizon))
     if controls.is_crude(work.problem):
-        return iterate(Tracks(instance, *characteristic(instance, which)), _margins(instance), EPSILON, controls)
+        return iterate(Tracks(instance, *characteristic(instance, which)), margins_at(instance), EPSILON, controls)
     points, indices = tangent_planes(instance, form.at_origin(instance, which))
     tracks = Tracks(instance, points, indices.outdated()).searched(which >= 0, work.epsilon, controls)
-    return iterate(tracks, _margins(instance), work.epsilon, controls)
+    return iterate(tracks, margins_at(instance), work.epsilon, controls)
 
 
 def followed(work: Work, last: Iterate, design: Floats, controls: Controls) -> Iterate:
@@ -106,14 +130,14 @@ def followed(work: Work, last: Iterate, design: Floats, controls: Controls) -> I
     tracks = tracks.searched(wanted, work.epsilon, controls)
     estimable = last.margins.valid & np.isfinite(last.margins.gradient).all(axis=1)
     resting = np.flatnonzero(~controls.are(Mode.EXACT, constraints) & estimable)
-    margins = _margins(tracks.instance).replaced(resting, last.margins.take(resting))
+    margins = margins_at(tracks.instance).replaced(resting, last.margins.take(resting))
     return iterate(tracks, margins, work.epsilon if moved or wanted.any() else last.epsilon, controls, last)
 
 
 def estimated(work: Work, last: Iterate, design: Floats, controls: Controls) -> Iterate:
     """The rows of `last` at another design, without any search."""
     tracks = Tracks(work.instance(design, controls), last.points, last.indices)
-    return iterate(tracks, _margins(tracks.instance), last.epsilon, controls, last)
+    return iterate(tracks, margins_at(tracks.instance), last.epsilon, controls, last)
 
 
 def corrected(work: Work, here: Iterate, trial: Iterate) -> Iterate | None:
@@ -132,6 +156,8 @@ def confirmed(work: Work, last: Iterate, controls: Controls) -> Iterate:
     instance, doubted = work.instance(last.design, controls), False
     tracks = Tracks(instance, last.points, last.indices.outdated(controls.held != last.controls.held))
     plain = replace(controls, methods={}, strategy="roi")
+    if work.problem.large:
+        return _shortlist_confirmed(work, tracks, controls, plain)
     while True:  # each round may show that a side matters more than it seemed to
         epsilon = _final_epsilon(tracks) if controls.screen_sides else EPSILON
         if (wanted := ~tracks.fresh | (tracks.indices.epsilon > epsilon)).any():
@@ -144,14 +170,31 @@ def confirmed(work: Work, last: Iterate, controls: Controls) -> Iterate:
             tracks = Tracks.of(instance, points, np.where(same, tracks.indices.epsilon[points.which], EPSILON))
 
 
+def _shortlist_confirmed(work: Work, tracks: Tracks, controls: Controls, plain: Controls) -> Iterate:
+    """The rows become those that an analysis would search, and those that have been searched here already.
+
+    Where the indices alone do not say which rows matter, all stay.
+    """
+    problem, which = work.problem, tracks.points.which
+    surveyed, named = work.survey(tracks.instance.design, controls), controls.insisted(problem.limit_states)
+    kept = shortlist.Shortlist(surveyed).required(named)[which] | (np.bincount(which)[which] > 1)
+    kept |= tracks.fresh | problem.systemic | controls.is_crude(problem)
+    tracks = tracks.searched(kept & (~tracks.fresh | (tracks.indices.epsilon > EPSILON)), EPSILON, plain)
+    points = shortlist.analysed(surveyed, tracks.points.take(kept), named)
+    estimates = shortlist.Shortlist(surveyed, points).estimates(points.which)
+    return replace(_exactly(Tracks.of(tracks.instance, points, EPSILON), controls), estimates=estimates)
+
+
 def challenged(work: Work, last: Iterate, controls: Controls) -> Iterate:
     """With the design points to which the engineer's starts lead."""
     instance, items = work.instance(last.design, controls), work.problem.limit_states
     points, indices = last.points, last.indices
     for name, values in controls.starts.items():
-        sides = np.flatnonzero(items.owner == items.names.index(name))
-        more = extended(instance, points, sides, np.tile(point_at(instance, values), (len(sides), 1)))
-        new = Tracks.of(instance, more.take(np.arange(len(points), len(more))), EPSILON).corrected(controls)
+        own = points.take(items.owner[points.which] == items.number[name])
+        subset = Subset(instance, np.unique(own.which))
+        starts = np.tile(point_at(instance, values), (len(subset.chosen), 1))
+        more = subset.outward(extended(subset, subset.inward(own.in_order()), np.arange(len(starts)), starts))
+        new = Tracks.of(instance, more.take(np.arange(len(own), len(more))), EPSILON).corrected(controls)
         points, indices = points.join(new.points), indices.join(new.indices)
     return iterate(Tracks(instance, points, indices), last.margins, last.epsilon, replace(controls, starts={}))
 
@@ -163,8 +206,8 @@ def _final_epsilon(tracks: Tracks) -> Floats:
 
 
 def _exactly(tracks: Tracks, controls: Controls, last: Iterate | None = None) -> Iterate:
-    return iterate(tracks.corrected(controls), _margins(tracks.instance), EPSILON, controls, last)
+    return iterate(tracks.corrected(controls), margins_at(tracks.instance), EPSILON, controls, last)
 
 
-def _margins(instance: Instance) -> Anchors:
+def margins_at(instance: Instance) -> Anchors:
     return Anchors.at(instance.design, instance.constraints.margin, instance.constraints.gradient, 0.0)

@@ -9,7 +9,7 @@ from betapoint.model.errors import InputError, unknown
 from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.strategies import under
 from betapoint.problem.edits import Edits
-from betapoint.problem.problem import Problem, named
+from betapoint.problem.problem import Problem, each_named, named
 
 T = TypeVar("T")
 
@@ -88,7 +88,7 @@ class Intervention:
         controls = replace(controls, **changes)
         edits = self._edited(problem, controls.edits)
         edited, modes = problem.edited(edits), self._modes(problem, edits)
-        present = {item.name for item in edited.items}
+        present = edited.limit_states.number.keys() | edited.constraints.number.keys()
         methods = {**controls.methods, **_by_item(edited, self.methods, "methods")}
         starts = _by_item(edited, self.starts, "starts")
         for point in starts.values():
@@ -170,11 +170,9 @@ class Intervention:
         if not self.modes:
             return {}
         items = problem.edited(replace(edits, removed=frozenset())).items
-        modes: dict[str, Mode | None] = {}
-        for name, mode in sorted(self.modes.items(), key=lambda pair: len(pair[0])):
-            chosen = named(items, [name], mode or "automatic", "limit state or constraint")
-            modes |= {item.name: mode for item in chosen}
-        return modes
+        entries = {name: self.modes[name] or "automatic" for name in sorted(self.modes, key=len)}
+        chosen = each_named(items, entries, "limit state or constraint")
+        return {item.name: self.modes[name] for name, each in chosen.items() for item in each}
 
     def _held(self, edited: Problem, held: frozenset[str]) -> frozenset[str]:
         scattered = {edited.randomness.names[axis] for axis in edited.randomness.axes}
@@ -200,10 +198,8 @@ class Intervention:
 
 def _by_item(problem: Problem, chosen: Mapping[str, T], entry: str) -> dict[str, T]:
     """By reported names. One member's own wins over its group's."""
-    pairs = sorted(chosen.items(), key=lambda pair: len(pair[0]))
-    return {
-        item.name: it for name, it in pairs for item in named(problem.limit_states.items, [name], entry, "limit state")
-    }
+    found = each_named(problem.limit_states.items, dict.fromkeys(sorted(chosen, key=len), entry), "limit state")
+    return {item.name: chosen[name] for name, each in found.items() for item in each}
 
 
 def _known(names: Iterable[str], section: Collection[str], entry: str, kind: str) -> None:

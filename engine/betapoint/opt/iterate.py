@@ -1,5 +1,6 @@
 """One design as the optimiser sees it: a cost, and rows c(d) ≥ 0 or c(d) = 0 with their gradients."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from betapoint.arrays import Floats, Mask, Rows
 from betapoint.opt.aims import Aims
 from betapoint.opt.anchors import Anchors
 from betapoint.opt.controls import Controls
+from betapoint.problem.estimates import Estimates
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
 from betapoint.rel.limit_states import DesignPoints
@@ -45,6 +47,7 @@ class Iterate:
     epsilon: float  # of the searches
     controls: Controls  # in force here
     aims: Aims | None = None
+    estimates: Estimates | None = None  # on a large truss, whose assessment here has only the limit states with rows
 
     @property
     def design(self) -> Floats:
@@ -76,6 +79,20 @@ class Iterate:
         objective, *limits = self.aims.seen_from(other.aims)
         value = np.append(self.conditions.value[: len(self.conditions) - len(limits)], limits)
         return objective, replace(self.conditions, value=value).seen_from(other.conditions)
+
+    @property
+    def betas(self) -> Floats:
+        """Of every limit state; NaN where there is none."""
+        own = np.array([result.beta for result in self.assessment.limit_states], dtype=float)
+        if self.estimates is None:
+            return own
+        every = self.estimates.beta.copy()
+        every[self.estimates.followed] = own
+        return every
+
+    @property
+    def names(self) -> Sequence[str]:
+        return self.estimates.names if self.estimates else [result.name for result in self.assessment.limit_states]
 
     def owners(self, problem: Problem) -> list[str]:
         """The name of each condition's limit state, constraint or limit."""

@@ -19,12 +19,16 @@ _FIRST = 6  # times as near and as many, for the continuous optimum
 def observed(work: Work, at: Iterate, scale: float, *, first: bool = False) -> tuple[Tried, Tangents, Witnesses]:
     """A side counts by the least of its design points' rows, and an equality as two inequalities.
 
+    On a large truss, whose rows come and go, a whole entry of the file counts by its least.
+
     The variables without a catalogue adapt to each combination, so of a requirement that follows them there is no
     tangent. It counts through its multiplier: in the objective or, if it is missed, in a last column.
     """
     rows, count, problem = at.conditions, len(at.points), work.problem
-    order = np.lexsort((rows.value[:count] / rows.unit[:count], at.points.which))
-    sides, others = order[np.diff(at.points.which[order], prepend=-1) > 0], np.arange(count, len(rows))
+    states = problem.limit_states
+    column = (states.entry[states.owner] if problem.large else np.arange(len(states.sides)))[at.points.which]
+    order = np.lexsort((rows.value[:count] / rows.unit[:count], column))
+    sides, others = order[np.diff(column[order], prepend=-1) > 0], np.arange(count, len(rows))
     kept, signs = (
         np.concatenate([sides, others, others]),
         np.repeat([1.0, -1.0], [len(sides) + len(others), len(others)]),
@@ -73,7 +77,7 @@ def _witnesses(work: Work, at: Iterate, first: bool) -> Witnesses:
     rows = np.argsort(value, kind="stable")[: _MOST_TANGENTS if first else 2][::-1]
     rows = rows[(value[rows] < _NEAR * first) & (at.controls.is_crude(work.problem) | points.found[rows])]
     if at.controls.is_crude(work.problem):
-        return Witnesses(points.which[rows], instance.at_characteristic[2][points.which[rows]])
+        return Witnesses(points.which[rows], instance.at_characteristic(points.which[rows])[2])
     return Witnesses(points.which[rows], instance.joint.normals(points.alpha[rows]))
 
 

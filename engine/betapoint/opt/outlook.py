@@ -22,6 +22,11 @@ class Outlook:
     def __init__(self, problem: Problem, state: State) -> None:
         self._problem, self._state = problem.edited(state.controls.edits), state
         self.names = self._problem.limit_states.names
+        #: The number and name of each that has rows: all, except on a large truss.
+        self.followed = [
+            (it, self.names[it])
+            for it in np.unique(self._problem.limit_states.owner[state.iterate.points.which]).tolist()
+        ]
 
     @cached_property
     def clear(self) -> Mask:

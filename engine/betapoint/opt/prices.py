@@ -53,10 +53,10 @@ def _requirements(work: Work, state: State, plan: sqp.Plan, solved: Solved) -> I
     fall = np.where(indexed, 1 / BETA_UNIT, np.where(labelled, 1 / np.hypot(1, KNEE), 1.0))
 
     items = np.unique(owner[binding])
-    groups = {(problem.items[item].entry, problem.items[item].name): owner == item for item in items}
-    for entry, key in dict.fromkeys((problem.items[item].entry, problem.items[item].key) for item in items):
-        if len(members := [index for index, item in enumerate(problem.items) if item.entry == entry]) > 1:
-            groups[entry, key] = np.isin(owner, members)
+    every, entries = problem.items, np.append(states.entry, len(states.items) + plain.entry)
+    groups = {(every[item].entry, every[item].name): owner == item for item in items}
+    for item in items[np.bincount(entries)[entries[items]] > 1]:
+        groups[every[item].entry, every[item].key] = entries[owner] == entries[item]
 
     def multipliers(rows: Mask) -> Floats:
         """Rows that bind together, as symmetric members do, share multipliers at will. One tightened takes them all."""

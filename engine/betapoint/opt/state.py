@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import cached_property
 
 from betapoint.arrays import Floats
 from betapoint.opt.controls import Controls, Mode
@@ -81,9 +82,23 @@ class State:
     selection: Selection | None = None  # once the search of the catalogues has begun
     unproved: bool = False  # it has converged, but a frame's mechanism lower than those found is not ruled out
 
-    @property
+    @cached_property
     def assessment(self) -> Assessment:
-        return self.iterate.assessment
+        """Of every limit state. The optimiser itself makes do with the iterate's."""
+        at = self.iterate
+        return at.estimates.completing(at.assessment) if at.estimates else at.assessment
+
+    @cached_property
+    def surveyed(self) -> frozenset[str]:
+        """The limit states that are left to the survey of a large truss."""
+        at = self.iterate
+        return frozenset(at.estimates.names if at.estimates else ()) - {it.name for it in at.assessment.limit_states}
+
+    def mode(self, name: str, controls: Controls | None = None) -> Mode:
+        """Under those controls, or its own. To be left to the survey is to be watched."""
+        controls = controls or self.controls
+        watched = name in self.surveyed and name not in controls.pinned and name not in controls.methods
+        return Mode.WATCHED if watched else controls.mode(name)
 
     @property
     def controls(self) -> Controls:

@@ -13,6 +13,8 @@ from betapoint.opt.controls import LOOSEST, Controls, Mode, adaptive_epsilon
 from betapoint.opt.descent import doubted, is_optimal, move, nudge, usable
 from betapoint.opt.ending import NEARLY, ended, final_check, judged, missed, optimal, stalled
 from betapoint.opt.evaluation import Work, analysed, estimated, sketched, surveyed
+from betapoint.opt.iterate import Iterate
+from betapoint.opt.shortlisting import screened, shortlisted
 from betapoint.opt.state import State, Status
 from betapoint.opt.widening import informed, widened
 from betapoint.problem.meter import Meter, Watcher
@@ -51,10 +53,7 @@ def start(problem: Problem, controls: Controls, watcher: Watcher | None = None) 
     work, design = Work(problem, Meter(watcher=watcher), controls.epsilon or LOOSEST), problem.design.start
     work, controls = informed(work, controls)
     problem = work.problem
-    unsearched = controls.is_crude(problem) or (controls.one_level and len(problem.randomness.axes) > 0)
-    survey = (
-        sketched(work, design, controls) if unsearched else surveyed(work, design, controls) if controls.refit else None
-    )
+    survey = _first_look(work, design, controls)
     first = survey or analysed(work, design, controls)
     hessian, limit = sqp.first_hessian(work.coordinates, first), sqp.FIRST_MOVE_LIMIT
     trend, scale = np.full(len(problem.limit_states.items), np.nan), float(np.trace(hessian))
@@ -62,6 +61,15 @@ def start(problem: Problem, controls: Controls, watcher: Watcher | None = None) 
         0, first, hessian, 0.0, limit, limit, design, trend, scale, work.meter.calls, first.epsilon, not survey
     )
     return replace(_planned(work, state), next_move=limit) if problem.design.free.any() else state
+
+
+def _first_look(work: Work, design: Floats, controls: Controls) -> Iterate | None:
+    """Where less than the full analysis will do."""
+    if work.problem.large:
+        return shortlisted(work, design, controls)
+    if controls.is_crude(work.problem) or (controls.one_level and len(work.problem.randomness.axes) > 0):
+        return sketched(work, design, controls)
+    return surveyed(work, design, controls) if controls.refit else None
 
 
 @np.errstate(all="ignore")
@@ -76,12 +84,14 @@ def step(problem: Problem, state: State, controls: Controls, watcher: Watcher | 
     elif np.array_equal(new.iterate.design, state.iterate.design):  # else the engineer has made this iteration's move
         new = catalogue.begun(work, _advance(work, new))
     work, new = widened(work, _calmed(new))
+    if work.problem.large and not new.iterate.estimates:
+        new = replace(new, iterate=screened(work, new.iterate), doubted=False)
     watched = (name for name, mode in controls.modes.items() if mode == Mode.WATCHED)
     modes = new.check.modes if new.check else new.controls.modes
     return replace(
         _planned(work, new),
         number=state.number + 1,
-        trend=_trend(state.assessment, new.assessment),
+        trend=_trend(state.iterate, new.iterate),
         returned=tuple(name for name in watched if name not in modes),
         calls=work.meter.calls,
         epsilon=work.epsilon,
@@ -101,7 +111,10 @@ def forecast(problem: Problem, state: State, values: Mapping[str, float]) -> Ass
     edited, controls = problem.edited(state.controls.edits), replace(state.controls, modes={})
     pairs = zip(edited.design.names, state.iterate.design, strict=True)
     design = np.array([values.get(name, value) for name, value in pairs])
-    return estimated(Work(edited, Meter(), EPSILON), state.iterate, design, controls).assessment
+    found = estimated(Work(edited, Meter(), EPSILON), state.iterate, design, controls).assessment
+    if (estimates := state.iterate.estimates) is None:
+        return found
+    return replace(estimates, beta=np.full(len(estimates.beta), np.nan)).completing(found)  # those have no gradients
 
 
 def _adopted(problem: Problem, state: State, controls: Controls, watcher: Watcher | None) -> tuple[Work, State]:
@@ -132,10 +145,11 @@ def _planned(work: Work, state: State) -> State:
     return replace(state, next_move=float(np.abs(planned).max()), next_design=design)
 
 
-def _trend(before: Assessment, after: Assessment) -> Floats:
-    earlier = {result.name: result.beta for result in before.limit_states}
-    pairs = [(result.beta, earlier.get(result.name)) for result in after.limit_states]
-    return np.subtract(*np.array(pairs, dtype=float).reshape(-1, 2).T)
+def _trend(before: Iterate, after: Iterate) -> Floats:
+    if list(before.names) == list(after.names):
+        return after.betas - before.betas
+    earlier = dict(zip(before.names, before.betas.tolist(), strict=True))
+    return after.betas - np.array([earlier.get(name, np.nan) for name in after.names])
 
 
 def _advance(work: Work, state: State) -> State:
@@ -156,7 +170,7 @@ def _advance(work: Work, state: State) -> State:
 
 def _second_thoughts(work: Work, state: State) -> State:
     """No step was found. Before the run ends for that, doubt the indices, the Hessian and the aim, in that order."""
-    believed, state = state.assessment, doubted(work, state)
+    believed, state = state.iterate.assessment, doubted(work, state)
     if not usable(work, state.iterate) or is_optimal(work, state, NEARLY):
         return ended(work, state, believed)
     work = replace(work, epsilon=min(work.epsilon, EPSILON))

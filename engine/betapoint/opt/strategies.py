@@ -101,5 +101,5 @@ def propose(problem: Problem, state: State, controls: Controls) -> Controls:
     outlook, rule = Outlook(problem, state), STRATEGIES[controls.strategy].rule
     if controls.design or controls.edits != state.controls.edits:  # the planned step is no guide to the next one
         rule = _all_exact
-    free = [(index, name) for index, name in enumerate(outlook.names) if name not in controls.pinned]
+    free = [(index, name) for index, name in outlook.followed if name not in controls.pinned]
     return controls.with_modes({name: rule(outlook, index, controls.mode(name)) for index, name in free})

@@ -106,7 +106,9 @@ class Tracks:
         instance, tracks = self.instance, self
         if controls.is_crude(instance.problem):
             rows = np.flatnonzero(wanted)
-            return self._with(rows, Tracks(instance, *approximations.characteristic(instance, self.points.which[rows])))
+            return self.with_rows(
+                rows, Tracks(instance, *approximations.characteristic(instance, self.points.which[rows]))
+            )
         for method, approximate in (("mvfo", approximations.mean_value), ("mmv", approximations.one_step)):
             chosen = (
                 wanted & controls.by(method, instance.problem.limit_states)[self.points.which] & self.points.answered
@@ -114,20 +116,20 @@ class Tracks:
             if len(rows := np.flatnonzero(chosen & ~instance.certain[self.points.which])):
                 points, indices = approximate(instance, self.points.take(rows))
                 sound = np.isfinite(indices.value + indices.gradient.sum(axis=1))
-                tracks = tracks._with(rows[sound], Tracks(instance, points.take(sound), indices.take(sound)))
+                tracks = tracks.with_rows(rows[sound], Tracks(instance, points.take(sound), indices.take(sound)))
                 wanted = wanted & ~np.isin(np.arange(len(wanted)), rows[sound])
         if not len(rows := np.flatnonzero(wanted)):
             return tracks
         if controls.one_level:
             points, residuals = one_level.advance(instance, self.points.take(rows), self.indices.take(rows), controls)
-            return tracks._with(rows, Tracks.of(instance, points, residuals).corrected(controls))
+            return tracks.with_rows(rows, Tracks.of(instance, points, residuals).corrected(controls))
         epsilon = np.broadcast_to(epsilon, len(wanted))[rows]
         # From the origin, all the points of one side would come to the same place.
         reuse = controls.reuse_points | (np.bincount(self.points.which)[self.points.which[rows]] > 1)
         found = Tracks.of(
             instance, form.follow(instance, self.points.take(rows), epsilon, reuse, controls.road), epsilon
         )
-        return tracks._with(rows, found.corrected(controls))
+        return tracks.with_rows(rows, found.corrected(controls))
 
     def corrected(self, controls: Controls) -> "Tracks":
         """With SORM's index where that is the method. Its gradient stays FORM's: the correction changes slowly."""
@@ -137,18 +139,19 @@ class Tracks:
         shift = approximations.second_order(self.instance, self.points, chosen)
         return replace(self, indices=replace(self.indices, value=self.indices.value + shift, shift=shift))
 
-    def _with(self, rows: Ints, new: "Tracks") -> "Tracks":
+    def with_rows(self, rows: Ints, new: "Tracks") -> "Tracks":
         return Tracks(self.instance, self.points.replaced(rows, new.points), self.indices.replaced(rows, new.indices))
 
-    def predicted(self, controls: Controls) -> "Tracks":
-        """With the resting rows moved along on the response model, which errs far less than a linear estimate does.
+    def resting(self, controls: Controls) -> Mask:
+        """The rows that a response model may answer for. A mode that the engineer has chosen keeps its linear one."""
+        items = self.instance.problem.limit_states
+        plain = (items.labelled & ~items.called(controls.methods))[self.points.which]
+        return self.estimable & plain & ~self._chosen(controls)
 
-        A mode that the engineer has chosen keeps the linear one.
-        """
+    def predicted(self, controls: Controls) -> "Tracks":
+        """With the resting rows moved along on the response model, which errs far less than a linear estimate does."""
         instance, indices, swing = self.instance, self.indices, self.indices.swing(self.instance.design)
-        resting = self.estimable & ~self._chosen(controls) & ~(indices.value < self.floor + NEAR)
-        resting &= instance.problem.limit_states.labelled[self.points.which] & ((swing > 0.1 * NEAR) | self._expired)
-        resting &= ~np.isin(self.instance.series[self.points.which], self._by_other_methods(controls))
+        resting = self.resting(controls) & ~(indices.value < self.floor + NEAR) & ((swing > 0.1 * NEAR) | self._expired)
         if not len(rows := np.flatnonzero(resting)):
             return self
         old = self.points.take(rows)
@@ -163,11 +166,6 @@ class Tracks:
     def _expired(self) -> Mask:
         return Coordinates(self.instance.problem.design).distance(self.indices.design, self.instance.design) > _EXPIRY
 
-    def _by_other_methods(self, controls: Controls) -> list[int]:
-        return [item for item, name in enumerate(self.instance.problem.limit_states.names) if name in controls.methods]
-
     def _chosen(self, controls: Controls) -> Mask:
         """The rows that the engineer has set aside."""
-        items = self.instance.problem.limit_states
-        chosen = np.array([name in controls.pinned and name in controls.modes for name in items.names], dtype=bool)
-        return chosen[items.owner[self.points.which]]
+        return self.instance.problem.limit_states.called(controls.pinned & controls.modes.keys())[self.points.which]

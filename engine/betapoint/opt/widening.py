@@ -58,7 +58,7 @@ def _found(instance: Instance, controls: Controls, thorough: bool) -> tuple[tupl
     problem, corners = instance.problem, None
     if controls.is_crude(problem):
         corners = instance.joint.factored(
-            np.unique(instance.at_characteristic[2][problem.limit_states.mechanism], axis=0)
+            np.unique(instance.at_characteristic(np.flatnonzero(problem.limit_states.mechanism))[2], axis=0)
         )
     patterns, proof = sought(instance, thorough=thorough, witnesses=corners)
     at_means = problem.constraints.mechanism.any() or instance.certain[problem.limit_states.mechanism].all()

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, dot, norm
+from betapoint.arrays import Floats, Ints, Mask, Rows, dot, norm
 from betapoint.fea.plastic import Pattern
 from betapoint.fea.reference import Reference
 from betapoint.fea.sensitivity import Method
@@ -27,7 +27,7 @@ _SMALL_TRUSS = 1_000_000  # stiffness entries for one start on every half-axis o
 
 
 @dataclass(frozen=True)
-class AtMeans:
+class AtMeans(Rows):
     """Sides at the means, with total derivatives by the design."""
 
     demand: Floats
@@ -65,6 +65,7 @@ class Instance:
             medians = self.theta_at(self.joint.physical(np.zeros((1, self.joint.size)))[0][0])
             self._setting = self._setting._replace(reference=Reference(truss.truss, truss.band.dissection, medians))
         self._knee = self._knees(problem.limit_states)
+        self._factored: tuple[AtMeans, Linearisation, Floats] | None = None
 
     def at(self, design: Floats) -> "Instance":
         return self._like(self.problem, design)
@@ -212,26 +213,33 @@ class Instance:
         u = self.joint.characteristic(-origin.g[:, None] * origin.partials[:, len(self.design) :])
         return u * np.fmin(1, 0.9 * self.horizon[origin.which] / norm(u))[:, None]
 
-    @cached_property
-    @np.errstate(all="ignore")
-    def at_characteristic(self) -> tuple[AtMeans, Linearisation, Floats]:
-        """Every side of a limit state with each variable at γ (μ ± η σ), whichever is worse for it; and the signs.
+    def at_characteristic(self, which: Ints) -> tuple[AtMeans, Linearisation, Floats]:
+        """Sides of limit states with each variable at γ (μ ± η σ), whichever is worse for it; and the signs."""
+        if self._factored is None or not np.isin(which, self._factored[1].which).all():
+            self._factored = self._factor(np.unique(which) if self.problem.large else np.arange(len(self.horizon)))
+        values, plane, signs = self._factored
+        rows = np.searchsorted(plane.which, which)
+        return values.take(rows), plane.take(rows), signs[rows]
 
-        Where there are too many corners, the slopes at the means choose the signs. Those may differ at the values
-        that they lead to, so they are followed until they agree, and the least margin stands.
+    @np.errstate(all="ignore")
+    def _factor(self, which: Ints) -> tuple[AtMeans, Linearisation, Floats]:
+        """Where there are too many corners, the slopes at the means choose the signs.
+
+        Those may differ at the values that they lead to, so they are followed until they agree, and the least margin
+        stands.
         """
-        evaluate, which, count = self.problem.limit_states.evaluate, np.arange(len(self.horizon)), len(self.design)
-        slopes = self._evaluate_at_means(evaluate, which, self._knee).partials[:, count:]
+        evaluate, knee, count = self.problem.limit_states.evaluate, self._knee[which], len(self.design)
+        slopes = self._evaluate_at_means(evaluate, which, knee).partials[:, count:]
         self.meter.add(Calls(len(which), len(which)))
 
         def at(rows: Ints, signs: Floats) -> Evaluation:
             self.meter.add(Calls(len(rows), len(rows)))
-            return evaluate(rows, self.joint.inputs(self.joint.factored(signs)), self._knee[rows], self._setting)
+            return evaluate(which[rows], self.joint.inputs(self.joint.factored(signs)), knee[rows], self._setting)
 
         signs = np.where(slopes > 0, -1.0, 1.0)
-        for side in which.tolist():
-            signs[side] = self._worst_corner(side, signs[side])
-        result, rows = at(which, signs), which
+        for row, side in enumerate(which.tolist()):
+            signs[row] = self._worst_corner(side, signs[row])
+        result = at(rows := np.arange(len(which)), signs)
         for _ in range(_SIGN_ROUNDS):
             gains = result.partials[:, count:] * signs * self.joint.stds
             wrong = gains > 1e-6 * np.abs(gains).sum(axis=1, keepdims=True)
@@ -245,7 +253,7 @@ class Instance:
         gradient, u = self.joint.by_design_factored(signs, result.partials), self.joint.characteristic(signs)
         by_u = self.joint.by_u(result.partials[:, count:], self.joint.physical(u)[1])
         plane = Linearisation(which, u, result.margin, by_u, self.joint.inputs(x), result.partials)
-        return AtMeans(result.demand, result.capacity, result.margin, gradient, self._knee), plane, signs
+        return AtMeans(result.demand, result.capacity, result.margin, gradient, knee), plane, signs
 
     def _worst_corner(self, side: int, signs: Floats) -> Floats:
         """Of a formula of few variables, by trying them all. Of equals, the given one."""

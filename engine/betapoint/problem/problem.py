@@ -1,6 +1,6 @@
 """A project bound to numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -74,11 +74,15 @@ class Items:
     def _firsts(self) -> Ints:
         return np.flatnonzero(np.diff(self.owner, prepend=-1))
 
-    def called(self, names: Iterable[str]) -> Mask:
-        """For each side, whether its item has one of these names."""
+    def chosen(self, names: Iterable[str]) -> Mask:
+        """For each item, whether it has one of these names."""
         chosen = np.zeros(len(self.items), dtype=bool)
         chosen[[self.number[name] for name in names if name in self.number]] = True
-        return chosen[self.owner]
+        return chosen
+
+    def called(self, names: Iterable[str]) -> Mask:
+        """The same for each side."""
+        return self.chosen(names)[self.owner]
 
     def owners(self, sides: Ints) -> list[str]:
         return [self.names[owner] for owner in np.unique(self.owner[sides])]
@@ -184,14 +188,21 @@ class Problem:
 
 
 def named(items: tuple[Item, ...], names: Iterable[str], entry: str, kind: str) -> tuple[Item, ...]:
-    """The items that go by any of the names: as reported, without the combination, or as in the file."""
-    wanted = list(names)
-    if not wanted:
-        return ()
-    aliases = [{item.name, item.key, item.key + item.name.removeprefix(item.key).partition("@")[0]} for item in items]
-    known = set().union(*aliases)
-    for name in wanted:
-        if name not in known:
-            raise unknown(entry, kind, name, sorted(known))
-    chosen = set(wanted)
-    return tuple(item for item, its in zip(items, aliases, strict=True) if not its.isdisjoint(chosen))
+    """The items that go by any of the names, in their own order."""
+    chosen = {item.name for each in each_named(items, dict.fromkeys(names, entry), kind).values() for item in each}
+    return tuple(item for item in items if item.name in chosen)
+
+
+def each_named(items: tuple[Item, ...], entries: Mapping[str, str], kind: str) -> dict[str, list[Item]]:
+    """The items that go by each name: as reported, without the combination, or as in the file.
+
+    `entries` has the names, each with where it was given.
+    """
+    aliases: dict[str, list[Item]] = {}
+    for item in items if entries else ():
+        for alias in {item.name, item.key, item.key + item.name.removeprefix(item.key).partition("@")[0]}:
+            aliases.setdefault(alias, []).append(item)
+    for name, entry in entries.items():
+        if name not in aliases:
+            raise unknown(entry, kind, name, sorted(aliases))
+    return {name: aliases[name] for name in entries}

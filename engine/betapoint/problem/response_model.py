@@ -53,7 +53,7 @@ class ResponseModel:
         np.multiply(slope, fitted, out=slope, where=logarithmic)
         linear = np.where(~response | self.loads[columns], slope, 0.0)
         slope -= linear
-        gross = np.maximum(dot(np.abs(linear), np.abs(fitted)), dot(np.abs(slope), logarithmic))
+        gross = np.maximum(dot(np.abs(linear), np.abs(fitted)), (np.abs(slope) * logarithmic).sum(axis=1))
         exponent = slope * (value / np.maximum(np.abs(value), np.clip(_CANCELLED * gross, 1e-9, _SMALL)) ** 2)[:, None]
         return logarithmic, fitted, value, linear, exponent, slope - value[:, None] * exponent
 

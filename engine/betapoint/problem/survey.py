@@ -43,6 +43,14 @@ class Survey:
         """As it is reported."""
         return np.clip(self.beta, -self.instance.horizon, self.instance.horizon)
 
+    @cached_property
+    def characteristic(self) -> Floats:
+        """How far each surface lies from the side's characteristic values."""
+        joint = self.instance.joint
+        u = joint.characteristic(-np.nan_to_num(self.fits.partials[:, len(joint.design) :]))
+        there = replace(self.instance.fitted(self.fits), bare=True).linearise(self.fits.which, u)
+        return there.g / there.slope
+
     def points(self, sides: Ints, epsilon: float) -> DesignPoints:
         """The response model's design points, with their derivatives."""
         fits = self.fits.take(sides)

@@ -86,7 +86,14 @@ class Comparison:
 def comparisons(checked: State) -> Iterator[Comparison]:
     """What was set aside, and what the check has found wanting; the latter first."""
     if check := checked.check:
-        pairs = sorted(zip(check.believed.results, checked.assessment.results, strict=True), key=lambda it: it[1].met)
-        for believed, exact in pairs:
-            if believed.basis >= Basis.ESTIMATE or exact.name in check.modes or not (believed.met and exact.met):
+        before = {(type(it), it.name): it for it in check.believed.results}
+        for exact in sorted(checked.iterate.assessment.results, key=lambda it: it.met):
+            # On a large truss the check also searches what the run had left to the survey.
+            believed = before.get((type(exact), exact.name))
+            if believed is None and not exact.met:
+                unknown = Reliability(exact.name, None, basis=Basis.NONE)
+                yield Comparison(check.modes.get(exact.name, Mode.WATCHED), unknown, exact)
+            elif believed and (
+                believed.basis >= Basis.ESTIMATE or exact.name in check.modes or not (believed.met and exact.met)
+            ):
                 yield Comparison(check.modes.get(exact.name, Mode.EXACT), believed, exact)

@@ -4,11 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from betapoint.model.errors import InputError, shorten
 from betapoint.model.project import Project
 from betapoint.model.reading import parse_project
 from betapoint.opt.controls import Controls
 from betapoint.opt.intervention import Intervention
+from betapoint.opt.iterate import Iterate
 from betapoint.opt.state import State
 from betapoint.opt.strategies import STRATEGIES, under
 from betapoint.problem.problem import Problem
@@ -109,8 +112,23 @@ def bind(run: Run) -> Problem:
         found = at.design.shape, at.points.u.shape, node.state.hessian.shape, len(at.margins), len(at.indices)
         rows = (count, len(edited.randomness.axes))
         fits = found == (edited.design.start.shape, rows, (free, free), len(edited.constraints.sides), count)
-        fits &= [result.name for result in at.assessment.results] == [item.name for item in edited.items]
-        fits &= set(at.points.which.tolist()) == set(range(len(edited.limit_states.sides)))
+        fits &= [it.name for it in at.assessment.constraints] == edited.constraints.names and _has_rows(at, edited)
         if not (fits and at.controls.strategy in STRATEGIES):
             raise InputError("", f"the run file is damaged: the iteration with id {node.id} does not fit its project")
     return problem
+
+
+def _has_rows(at: Iterate, problem: Problem) -> bool:
+    """For every side or, where there are estimates, for the limit states that those leave to it."""
+    states, sides = problem.limit_states, set(at.points.which.tolist())
+    every, names = set(range(len(states.sides))), [it.name for it in at.assessment.limit_states]
+    if (estimates := at.estimates) is None:
+        return sides == every and names == states.names
+    shapes = {it.shape for it in (estimates.targets, estimates.beta, estimates.beyond, estimates.side)}
+    return (
+        sides <= every
+        and (list(estimates.names), estimates.labels, shapes) == (states.names, states.labels, {states.targets.shape})
+        and set(estimates.side.tolist()) <= set(range(len(states.labels)))
+        and np.array_equal(estimates.followed, np.unique(states.owner[at.points.which]))
+        and names == states.owners(at.points.which)
+    )
