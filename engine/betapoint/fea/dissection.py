@@ -30,12 +30,12 @@ class _Front(NamedTuple):
 
 class Factor(NamedTuple):
     fronts: list[_Front]
-    blocks: list[Floats]  # L₁₁⁻¹ above −L₂₁ L₁₁⁻¹
+    blocks: list[np.ndarray]  # L₁₁⁻¹ above −L₂₁ L₁₁⁻¹
     cancellation: float  # the least ratio of a pivot to its diagonal entry
 
     def solve(self, loads: Floats) -> Floats:
         """A column for each load."""
-        x, steps = np.array(loads, order="C"), list(zip(self.fronts, self.blocks, strict=True))
+        x, steps = np.array(loads, self.blocks[0].dtype, order="C"), list(zip(self.fronts, self.blocks, strict=True))
         for front, block in steps:
             swept = block @ x[front.own]
             x[front.own] = swept[: block.shape[1]]
@@ -43,6 +43,10 @@ class Factor(NamedTuple):
         for front, block in reversed(steps):
             x[front.own] = block.T @ np.concatenate([x[front.own], x[front.later]])
         return x
+
+    def rough(self) -> "Factor":
+        """In single precision, which is nearly twice as fast, and enough for a preconditioner."""
+        return self._replace(blocks=[block.astype(np.float32) for block in self.blocks])
 
 
 class Dissection:

@@ -32,6 +32,11 @@ class Reference:
     def factor(self) -> Factor | None:
         return self._layout.factor(self._own.stiffness[0], self._own.direction[0])
 
+    @cached_property
+    def _rough(self) -> Factor:
+        assert self.factor
+        return self.factor.rough()
+
     def equals(self, realisations: Realisations) -> Mask:
         """Whether each has this very stiffness matrix."""
         same_shape = (realisations.direction == self._own.direction).all(axis=(1, 2))
@@ -53,7 +58,6 @@ class Reference:
 
     def solve(self, loads: Floats, stiffness: Floats, direction: Floats) -> tuple[Floats, Mask]:
         """The displacements and whether they have converged. The last axis of each array runs over the loads."""
-        assert self.factor
         shared = direction.shape[-1] == 1 and np.array_equal(direction[..., 0], self._own.direction[0])
         forth, back = self._along if shared else self._across
 
@@ -66,11 +70,12 @@ class Reference:
         def dot(a: Floats, b: Floats) -> Floats:
             return np.einsum("ij,ij->j", a, b)
 
-        x, step, residual, size = np.zeros(loads.shape), np.zeros(loads.shape), loads.copy(), dot(loads, loads)
+        size = np.sqrt(dot(loads, loads))  # unit loads keep any units within the range of single precision
+        x, step, residual = np.zeros(loads.shape), np.zeros(loads.shape), loads / np.where(size == 0, 1.0, size)
         done, energy = size == 0, np.zeros(len(size))
         last, last_gain = np.ones((2, len(size)))
         for iteration in range(_ITERATIONS):
-            guess = self.factor.solve(residual)
+            guess = self._rough.solve(residual).astype(float)
             slope = dot(residual, guess)
             step *= np.where(done, 0.0, slope / last)
             step += guess
@@ -78,11 +83,11 @@ class Reference:
             length = np.where(done | (slope == 0), 0.0, slope / dot(step, forces))
             x += length * step
             residual -= length * forces
-            gain, unbalanced = length * slope, dot(residual, residual) / size
+            gain, unbalanced = length * slope, dot(residual, residual)
             energy += gain
             left = gain * gain / last_gain if iteration else np.inf  # the gains fall geometrically
             done |= (unbalanced < _ERROR**2 / 100) | ((left <= _ERROR**2 * energy) & (unbalanced < _UNBALANCED**2))
             if done.all():
                 break
             last, last_gain = slope, gain
-        return x, done
+        return x * size, done

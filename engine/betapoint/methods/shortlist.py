@@ -74,7 +74,8 @@ class Shortlist:
         side = items.lowest(survey.beta)
         beta = np.where(False if off is None else off[side], np.nan, survey.index[side])
         beyond, own = np.abs(beta) >= survey.instance.horizon[side], np.unique(items.owner[followed])
-        return Estimates(items.names, items.targets, beta, beyond, items.label[side], items.labels, own, self.margin)
+        design, labels = survey.instance.design, (items.label[side], items.labels)
+        return Estimates(design, items.names, items.targets, beta, beyond, *labels, own, self.margin)
 
 
 def ranks(values: Floats, group: Ints) -> Ints:

@@ -1,10 +1,11 @@
 """Reasons to stop a run that would go on. They change no digit of it."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 from betapoint.model.errors import listed
+from betapoint.opt.iterate import Iterate
 from betapoint.opt.state import State
-from betapoint.problem.results import Assessment
 
 MAX_ITERATIONS = 200  # in one go, unless the user says otherwise
 
@@ -23,19 +24,17 @@ class Breakpoints:
             return f"iteration {state.number} is done"
         if self.continuous_optimum and state.selection and state.selection.fresh and state.check:
             return "the continuous optimum is reached"
-        was, now = before.assessment, state.assessment
+        was, now = before.iterate, state.iterate
         if fallen := _added(self._below(was), self._below(now)):
             return f"the index of {listed(fallen)} fell below {self.beta_below:g}"
         if self.watched_returns and state.returned:
             return f"{listed(state.returned)} came back from being watched"
-        if self.search_fails and (failed := _added(was.failed, now.failed)):
+        if self.search_fails and (failed := _added(was.assessment.failed, now.assessment.failed)):
             return f"the search failed for {listed(failed)}"
         return ""
 
-    def _below(self, assessment: Assessment) -> list[str]:
-        floor = self.beta_below
-        results = () if floor is None else assessment.limit_states
-        return [result.name for result in results if result.beta is not None and result.beta < (floor or 0.0)]
+    def _below(self, at: Iterate) -> list[str]:
+        return [] if self.beta_below is None else list(compress(at.names, at.betas < self.beta_below))
 
 
 def _added(before: list[str], after: list[str]) -> list[str]:

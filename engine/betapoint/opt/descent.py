@@ -10,7 +10,7 @@ from betapoint.model.errors import InputError
 from betapoint.opt import sqp
 from betapoint.opt.evaluation import Work, confirmed, corrected, followed
 from betapoint.opt.iterate import Iterate
-from betapoint.opt.shortlisting import screened
+from betapoint.opt.shortlisting import carried, screened
 from betapoint.opt.state import State
 from betapoint.rel.search import generic_direction
 
@@ -56,7 +56,7 @@ def move(work: Work, state: State, *, restoring: bool = False) -> State | None:
             return None
     else:
         return None
-    limit, arrived = sqp.move_limit(state), screened(work, trial)
+    limit, arrived = sqp.move_limit(state), carried(work, state.iterate, trial)
     moved = replace(
         state,
         iterate=arrived,

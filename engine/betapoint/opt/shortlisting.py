@@ -19,6 +19,7 @@ from betapoint.rel.subset import Subset
 _FEW = 3  # sides of each kind in an entry of the file
 _REACH = 1.0  # above the entry's lowest index, or its target
 _LEAST_ERROR = 0.01
+_TRIFLE = 0.02  # moves an index by about a tenth
 
 
 def shortlisted(work: Work, design: Floats, controls: Controls) -> Iterate:
@@ -28,6 +29,13 @@ def shortlisted(work: Work, design: Floats, controls: Controls) -> Iterate:
     controls = _watching(controls, tracks.names(~tracks.fresh))
     first = iterate(tracks, margins_at(survey.instance), work.epsilon, controls)
     return screened(work, followed(work, first, design, controls))
+
+
+def carried(work: Work, last: Iterate, at: Iterate) -> Iterate:
+    """After a step from `last`. Its survey still serves if no size has since changed by more than a trifle."""
+    if last.estimates and np.allclose(at.design, last.estimates.design, rtol=_TRIFLE, atol=0):
+        return replace(at, estimates=last.estimates)
+    return screened(work, at)
 
 
 def screened(work: Work, at: Iterate) -> Iterate:

@@ -1,7 +1,7 @@
 """What an optimisation is between two steps."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cached_property
 
@@ -81,6 +81,10 @@ class State:
     prices: tuple[Price, ...] = ()  # at a continuous optimum
     selection: Selection | None = None  # once the search of the catalogues has begun
     unproved: bool = False  # it has converged, but a frame's mechanism lower than those found is not ruled out
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which on a large truss is most of it."""
+        return {it.name: getattr(self, it.name) for it in fields(self)}
 
     @cached_property
     def assessment(self) -> Assessment:

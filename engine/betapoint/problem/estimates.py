@@ -14,6 +14,7 @@ from betapoint.problem.results import Assessment, Basis, Reliability
 class Estimates:
     """An entry for each limit state. Those that are `followed` have results of their own, which take precedence."""
 
+    design: Floats  # that was surveyed
     names: Sequence[str]
     targets: Floats
     beta: Floats  # NaN if it is switched off
