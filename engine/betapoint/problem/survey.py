@@ -22,6 +22,7 @@ _HARMLESS = 0.15  # a smaller fall of the margin leaves the mix of loads as it i
 _EPSILON, _FAR_EPSILON = 0.25, 1.0  # an index errs by a twentieth of the square
 _OUTRUN = 1.5  # a side this far above its limit state's lowest needs no digits
 _EVALUATIONS = 30
+_STRIDE, _CLEARANCES = 5.0, (1.5, 1.15)  # of a plane over the index that matters, after one stride and after two
 _CURVED, _RIVAL_HARM, _RIVALS = 1.25, 0.4, 3
 _CLOSE = 0.15  # two design points whose indices differ by less could be in either order
 _FLOATS = 150_000  # in an array of one batch, so that it stays in the cache
@@ -126,24 +127,56 @@ class _Batch:
 
     def estimates(self, rivals: Ints) -> tuple[Floats, Floats, Mask]:
         """β, its point, and whether that is contested."""
-        plane = self._start.plane
-        epsilon = np.where(plane > self._lowest(plane) + _OUTRUN, _FAR_EPSILON, _EPSILON)
-        points = self._search(self._start, epsilon)
-        beta = _index(points)
-        if len(rows := np.flatnonzero((epsilon > _EPSILON) & (beta < self._lowest(beta) + _OUTRUN) & points.found)):
-            points = points.replaced(rows, self._search(points.linearisation.take(rows), _EPSILON))
-            beta = _index(points)
-        others = self._rivals(points, rivals, np.clip(self._lowest(np.abs(beta)) + 1, 1, self._model.horizon))
+        start, beta, open_ = self._approached()
+        points = self._settled(start.take(open_), beta)
+        beta[open_], start.u[open_] = _index(points), points.u
+        found = np.zeros(len(beta), dtype=bool)
+        found[open_] = points.found
+        others = self._rivals(start.u, found, rivals, np.clip(self._lowest(np.abs(beta)) + 1, 1, self._model.horizon))
         # A start that found no point may yet have met a failure, which bounds the index.
         distance = np.where(others.found, np.abs(others.beta), norm(others.crossing))
         order = np.argsort(-distance)
-        order = order[~form.same_place(others.u, points.u[others.which], 0.2)[order] & np.isfinite(distance[order])]
-        rival, there = np.full(len(beta), np.inf), points.u.copy()
+        order = order[~form.same_place(others.u, start.u[others.which], 0.2)[order] & np.isfinite(distance[order])]
+        rival, there = np.full(len(beta), np.inf), start.u.copy()
         rival[others.which[order]] = distance[order]  # the nearest comes last
         there[others.which[order]] = np.where(others.found[:, None], others.u, others.crossing)[order]
         nearer = rival < np.abs(beta)
         contested = np.abs(rival - np.abs(beta)) < _CLOSE
-        return np.where(nearer, self._sign * rival, beta), np.where(nearer[:, None], there, points.u), contested
+        return np.where(nearer, self._sign * rival, beta), np.where(nearer[:, None], there, start.u), contested
+
+    def _approached(self) -> tuple[Linearisation, Floats, Ints]:
+        """Most sides are far from mattering, which a plain step or two shows at a third of a search's price.
+
+        Returns the points reached, their tangent planes' indices, and the rows that still need a search.
+        """
+        here, horizon = self._start.take(self._start.which), self._model.horizon
+        plane, rows = here.plane, here.which
+        for clearance in _CLEARANCES:
+            at = here.take(rows)
+            step = at.gradient * (-np.clip(plane, -horizon, horizon)[rows] / at.slope)[:, None] - at.u
+            there = self._model.linearise(rows, at.u + step * np.minimum(1, _STRIDE / norm(step))[:, None])
+            moved = rows[defined := np.isfinite(reached := there.plane)]
+            here.u[moved], here.g[moved], here.gradient[moved] = (
+                there.u[defined],
+                there.g[defined],
+                there.gradient[defined],
+            )
+            plane[moved] = reached[defined]
+            matters = np.minimum(horizon, np.abs(self._lowest(plane)) + _OUTRUN)[rows]
+            rows = rows[~(defined & (there.g > 0) & (reached > clearance * matters))]
+        return here, plane, rows
+
+    def _settled(self, start: Linearisation, planes: Floats) -> DesignPoints:
+        """Searched, and with care where a side could be the lowest of its limit state."""
+        rows, beta = start.which, planes.copy()
+        epsilon = np.where(planes > self._lowest(planes) + _OUTRUN, _FAR_EPSILON, _EPSILON)[rows]
+        points = self._search(start, epsilon)
+        beta[rows] = _index(points)
+        if len(
+            again := np.flatnonzero((epsilon > _EPSILON) & (beta < self._lowest(beta) + _OUTRUN)[rows] & points.found)
+        ):
+            points = points.replaced(again, self._search(points.linearisation.take(again), _EPSILON))
+        return points
 
     def _lowest(self, beta: Floats) -> Floats:
         """Of each row's limit state."""
@@ -153,16 +186,16 @@ class _Batch:
         sign, scale = self._sign[start.which], self._scale[start.which]
         return search(self._model, start, sign, scale, epsilon, doubt=doubt, limit=_EVALUATIONS)
 
-    def _rivals(self, points: DesignPoints, rivals: Ints, radius: Floats) -> DesignPoints:
-        rows, size = np.nonzero(rivals >= 0)[0], points.u.shape[1]
+    def _rivals(self, u: Floats, found: Mask, rivals: Ints, radius: Floats) -> DesignPoints:
+        rows, size = np.nonzero(rivals >= 0)[0], u.shape[1]
         half, axes = rivals[rivals >= 0], np.zeros((len(rows), size))
         axes[np.arange(len(rows)), half % size] = np.where(half < size, -1.0, 1.0)
-        new = dot(axes, points.u[rows]) < 0.8 * norm(points.u[rows])
+        new = dot(axes, u[rows]) < 0.8 * norm(u[rows])
         starts = self._model.linearise(rows[new], radius[rows[new], None] * axes[new])
         while len(undefined := np.flatnonzero(np.isnan(starts.g) & (norm(starts.u) > 1))):
             retreat = self._model.linearise(starts.which[undefined], 0.85 * starts.u[undefined])
             starts = starts.replaced(undefined, retreat)
-        known = np.where(points.found[:, None], points.u, np.inf)
+        known = np.where(found[:, None], u, np.inf)
         return self._search(starts, _EPSILON, Doubt(known[starts.which], radius[starts.which]))
 
 
