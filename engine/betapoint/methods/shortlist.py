@@ -8,6 +8,7 @@ from betapoint.arrays import Floats, Ints, Mask
 from betapoint.methods.modes import are_modes
 from betapoint.problem.estimates import Estimates
 from betapoint.problem.problem import Items
+from betapoint.problem.refinement import refined
 from betapoint.problem.survey import Survey
 from betapoint.rel import form
 from betapoint.rel.doubts import saddle_starts
@@ -21,6 +22,7 @@ from betapoint.rel.systems import missing_modes
 LOWEST = 20  # so many limit states are always exact
 LEAST_MARGIN = 0.3  # around the target, in which no estimate is left
 _OTHER_SIDE = 0.7  # more than that margin above its limit state's index, a side cannot govern
+_DEAR, _REFINEMENTS = 30, 2  # so many more searches cost about as much as refining the survey
 _AGREED = 0.01  # of the index: the response model has then earned the trust to be doubted in the true one's place
 
 
@@ -85,19 +87,25 @@ def ranks(values: Floats, group: Ints) -> Ints:
     return rank
 
 
-def analysed(survey: Survey, known: DesignPoints | None = None, named: Mask | None = None) -> DesignPoints:
-    """The design points of all that is required, as `form.analyse` would give them.
+@np.errstate(all="ignore")
+def analysed(
+    survey: Survey, known: DesignPoints | None = None, named: Mask | None = None
+) -> tuple[DesignPoints, Estimates]:
+    """The design points of all that is required, as `form.analyse` would give them, and estimates of the rest.
 
     Each round may reveal a larger error, or another order, and so require more. `known` are points of this design that
     have converged, and have yet to be doubted.
     """
-    points = None if known is None or not len(known) else _doubted(survey, known)
+    points, refinements = None if known is None or not len(known) else _doubted(survey, known), 0
     while True:
         shortlist = Shortlist(survey, points)
         wanted = shortlist.required(named) & ~shortlist.searched
+        if shortlist.margin > LEAST_MARGIN and wanted.sum() > _DEAR and refinements < _REFINEMENTS:
+            survey, refinements = refined(survey), refinements + 1
+            continue
         if not wanted.any() and not (wanted := shortlist.of_the_system() & ~shortlist.searched).any():
             assert points is not None
-            return points.in_order()
+            return points.in_order(), shortlist.estimates(points.which)
         found = _searched(survey, np.flatnonzero(wanted))
         points = found if points is None else points.join(found)
 

@@ -180,8 +180,7 @@ def _shortlist_confirmed(work: Work, tracks: Tracks, controls: Controls, plain: 
     kept = shortlist.Shortlist(surveyed).required(named)[which] | (np.bincount(which)[which] > 1)
     kept |= tracks.fresh | problem.systemic | controls.is_crude(problem)
     tracks = tracks.searched(kept & (~tracks.fresh | (tracks.indices.epsilon > EPSILON)), EPSILON, plain)
-    points = shortlist.analysed(surveyed, tracks.points.take(kept), named)
-    estimates = shortlist.Shortlist(surveyed, points).estimates(points.which)
+    points, estimates = shortlist.analysed(surveyed, tracks.points.take(kept), named)
     return replace(_exactly(Tracks.of(tracks.instance, points, EPSILON), controls), estimates=estimates)
 
 

@@ -34,7 +34,7 @@ class Survey:
 
     instance: Instance
     beta: Floats  # beyond the horizon, that of the tangent plane there; NaN also where the search has failed
-    contested: Mask  # another design point is nearly as near
+    rival: Floats  # how far the next design point lies; ∞ if none is known
     fits: Linearisation  # at the probes, but with the estimated design points for u
     sign: Floats
     scale: Floats
@@ -43,6 +43,10 @@ class Survey:
     def index(self) -> Floats:
         """As it is reported."""
         return np.clip(self.beta, -self.instance.horizon, self.instance.horizon)
+
+    @cached_property
+    def contested(self) -> Mask:
+        return self.rival - np.abs(self.beta) < _CLOSE
 
     @cached_property
     def characteristic(self) -> Floats:
@@ -64,12 +68,12 @@ def survey(instance: Instance) -> Survey:
     sides = np.flatnonzero(problem.surveyable)
     origin = instance.linearise_utilisation(sides, np.zeros(instance.joint.size))
     (sign, scale), rivals, fits = form.bearings(origin), _rival_axes(instance, origin), _probed(instance, origin)
-    beta, contested, owner = np.empty(len(sides)), np.empty(len(sides), dtype=bool), instance.series[sides]
+    (beta, rival), owner = np.empty((2, len(sides))), instance.series[sides]
     firsts = np.searchsorted(owner, owner[:: max(1, _FLOATS // fits.u.shape[1])])  # of whole limit states
     for rows in np.split(np.arange(len(sides)), np.unique(firsts)[1:]):
         instance.meter.add(Calls())  # a chance to cancel
         batch = _Batch(instance, fits.take(rows), sign[rows], scale[rows])
-        beta[rows], fits.u[rows], contested[rows] = batch.estimates(rivals[rows])
+        beta[rows], fits.u[rows], rival[rows] = batch.estimates(rivals[rows])
 
     def spread(values: np.ndarray, absent: float) -> np.ndarray:
         if len(sides) == count:
@@ -79,7 +83,7 @@ def survey(instance: Instance) -> Survey:
         return every
 
     fits = Linearisation(np.arange(count), *(spread(it, np.nan) for it in list(vars(fits).values())[1:]))
-    return Survey(instance, spread(beta, np.nan), spread(contested, False), fits, spread(sign, 1), spread(scale, 1))
+    return Survey(instance, spread(beta, np.nan), spread(rival, np.inf), fits, spread(sign, 1), spread(scale, 1))
 
 
 def _probed(instance: Instance, origin: Linearisation) -> Linearisation:
@@ -125,11 +129,11 @@ class _Batch:
         self._start = replace(fits, which=np.arange(len(fits)), inputs=fits.u[:, :0], partials=fits.u[:, :0])
         self._item = np.unique(instance.series[fits.which], return_inverse=True)[1]
 
-    def estimates(self, rivals: Ints) -> tuple[Floats, Floats, Mask]:
-        """β, its point, and whether that is contested."""
+    def estimates(self, rivals: Ints) -> tuple[Floats, Floats, Floats]:
+        """β, its point, and the next one's distance."""
         start, beta, open_ = self._approached()
         points = self._settled(start.take(open_), beta)
-        beta[open_], start.u[open_] = _index(points), points.u
+        beta[open_], start.u[open_] = index_of(points), points.u
         found = np.zeros(len(beta), dtype=bool)
         found[open_] = points.found
         others = self._rivals(start.u, found, rivals, np.clip(self._lowest(np.abs(beta)) + 1, 1, self._model.horizon))
@@ -141,8 +145,8 @@ class _Batch:
         rival[others.which[order]] = distance[order]  # the nearest comes last
         there[others.which[order]] = np.where(others.found[:, None], others.u, others.crossing)[order]
         nearer = rival < np.abs(beta)
-        contested = np.abs(rival - np.abs(beta)) < _CLOSE
-        return np.where(nearer, self._sign * rival, beta), np.where(nearer[:, None], there, start.u), contested
+        second = np.fmax(rival, np.abs(beta))
+        return np.where(nearer, self._sign * rival, beta), np.where(nearer[:, None], there, start.u), second
 
     def _approached(self) -> tuple[Linearisation, Floats, Ints]:
         """Most sides are far from mattering, which a plain step or two shows at a third of a search's price.
@@ -171,7 +175,7 @@ class _Batch:
         rows, beta = start.which, planes.copy()
         epsilon = np.where(planes > self._lowest(planes) + _OUTRUN, _FAR_EPSILON, _EPSILON)[rows]
         points = self._search(start, epsilon)
-        beta[rows] = _index(points)
+        beta[rows] = index_of(points)
         if len(
             again := np.flatnonzero((epsilon > _EPSILON) & (beta < self._lowest(beta) + _OUTRUN)[rows] & points.found)
         ):
@@ -199,7 +203,7 @@ class _Batch:
         return self._search(starts, _EPSILON, Doubt(known[starts.which], radius[starts.which]))
 
 
-def _index(points: DesignPoints) -> Floats:
+def index_of(points: DesignPoints) -> Floats:
     """A surface beyond the horizon is estimated by its tangent plane there."""
     farther = points.answered & ~points.found & (points.sign * points.plane > np.abs(points.beta))
     return np.where(farther, points.plane, points.beta)
