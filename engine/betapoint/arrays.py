@@ -30,9 +30,11 @@ class Rows:
         return type(self)(*[column[rows] for column in vars(self).values()])
 
     def replaced(self, rows: Ints, others: Self) -> Self:
-        source = np.arange(len(self))
-        source[rows] = len(self) + np.arange(len(rows))
-        return self.join(others).take(source)
+        columns = []
+        for old, new in zip(vars(self).values(), vars(others).values(), strict=True):
+            columns.append(old.astype(np.promote_types(old.dtype, new.dtype), order="C"))
+            columns[-1][rows] = new
+        return type(self)(*columns)
 
     def join(self, *others: Self) -> Self:
         columns = zip(*(vars(part).values() for part in (self, *others)), strict=True)

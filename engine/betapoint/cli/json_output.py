@@ -22,9 +22,12 @@ from betapoint.runs.tree import Node, Run
 
 Json = dict[str, Any]
 
+_READABLE = 500_000  # characters: more is for programs only, and indenting takes ten times as long
+
 
 def show(result: Json) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+    text = json.dumps(result, allow_nan=False)
+    print(text if len(text) > _READABLE else json.dumps(result, indent=2))
 
 
 def statics(result: Statics) -> Json:

@@ -20,7 +20,7 @@ from betapoint.fea.vibration import frequency
 
 Method: TypeAlias = Literal["direct", "adjoint"]
 
-_FLOATS, _FEWEST = 300_000, 8  # members × right-hand sides at a time; and how few of those are still worth a solve
+_FLOATS, _FEWEST = 300_000, 28  # members × right-hand sides at a time; a solve for fewer of those is mostly overhead
 
 
 def cheaper_method(parameters: int, loadings: int, responses: int) -> Method:

@@ -18,8 +18,9 @@ from betapoint.rel.subset import Subset
 
 _FEW = 3  # sides of each kind in an entry of the file
 _REACH = 1.0  # above the entry's lowest index, or its target
+_CROWD = 500  # rows
 _LEAST_ERROR = 0.01
-_TRIFLE = 0.02  # moves an index by about a tenth
+_TRIFLE, _SHORT_STEP = 0.02, 0.15  # of a size; the first moves an index by about a tenth
 
 
 def shortlisted(work: Work, design: Floats, controls: Controls) -> Iterate:
@@ -33,8 +34,10 @@ def shortlisted(work: Work, design: Floats, controls: Controls) -> Iterate:
 
 def carried(work: Work, last: Iterate, at: Iterate) -> Iterate:
     """After a step from `last`. Its survey still serves if no size has since changed by more than a trifle."""
-    if last.estimates and np.allclose(at.design, last.estimates.design, rtol=_TRIFLE, atol=0):
-        return replace(at, estimates=last.estimates)
+    if estimates := last.estimates:
+        shown = len(estimates.followed) < len(estimates.names)  # else it serves only to find sides that come to matter
+        if np.allclose(at.design, estimates.design, rtol=_TRIFLE if shown else _SHORT_STEP, atol=0):
+            return replace(at, estimates=estimates)
     return screened(work, at)
 
 
@@ -58,6 +61,20 @@ def screened(work: Work, at: Iterate) -> Iterate:
     at = followed(work, iterate(tracks, at.margins, at.epsilon, controls, at), at.design, controls)
     off = controls.are(Mode.OFF, work.problem.limit_states)
     return replace(at, estimates=shortlist.estimates(at.points.which, off))
+
+
+def thinned(work: Work, at: Iterate) -> Iterate:
+    """A final check may have searched thousands. A run that goes on from it follows only the lowest of them."""
+    items, which = work.problem.limit_states, at.points.which
+    if len(which) <= _CROWD or work.problem.systemic or at.controls.is_crude(work.problem):
+        return at
+    standing = np.full(len(items.owner), np.inf)
+    np.minimum.at(standing, which, np.nan_to_num(at.indices.value, nan=-np.inf))
+    chosen = at.controls.insisted(items)
+    chosen[items.owner[leading(standing, items, work.problem.targets, 3 * _FEW, _REACH)]] = True
+    rows = chosen[items.owner[which]]
+    tracks = Tracks(work.instance(at.design, at.controls), at.points.take(rows), at.indices.take(rows))
+    return screened(work, iterate(tracks, at.margins, at.epsilon, at.controls))
 
 
 def _wanted(shortlist: Shortlist, controls: Controls, listed: Ints | None = None) -> Mask:

@@ -14,7 +14,7 @@ from betapoint.opt.descent import doubted, is_optimal, move, nudge, usable
 from betapoint.opt.ending import NEARLY, ended, final_check, judged, missed, optimal, stalled
 from betapoint.opt.evaluation import Work, analysed, estimated, sketched, surveyed
 from betapoint.opt.iterate import Iterate
-from betapoint.opt.shortlisting import screened, shortlisted
+from betapoint.opt.shortlisting import screened, shortlisted, thinned
 from betapoint.opt.state import State, Status
 from betapoint.opt.widening import informed, widened
 from betapoint.problem.meter import Meter, Watcher
@@ -153,6 +153,8 @@ def _trend(before: Iterate, after: Iterate) -> Floats:
 
 
 def _advance(work: Work, state: State) -> State:
+    if work.problem.large and state.doubted and (fewer := thinned(work, state.iterate)) is not state.iterate:
+        state = replace(state, iterate=fewer, doubted=False)
     if not usable(work, state.iterate):
         return (None if state.record.noisy else nudge(work, state)) or ended(work, state)
     if not is_optimal(work, state):

@@ -10,6 +10,8 @@ from betapoint.arrays import Floats, Ints, Mask, norm
 _EQUALITY = 5  # daqp's code for the sense of a row
 _STUCK = (-2, -4)  # and for cycling and the limit of iterations, which rows that are all but parallel bring about
 _ATTEMPTS = ({"primal_tol": 1e-10}, {"primal_tol": 1e-10, "sing_tol": 1e-14}, {"primal_tol": 1e-6})
+_MANY, _ROUNDS = 150, 8  # variables
+_SLACK = 0.05  # a row this far from binding, as a length of step, is left out at first
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def improve(model: LinearModel, hessian: Floats) -> tuple[Floats, Floats] | None
         return None
     rows, length = rows[length > 0], length[length > 0]
     size = np.trace(hessian) / len(hessian)
-    solved = _solve(
+    solved = (_solve if len(hessian) < _MANY else _solve_in_part)(
         hessian / size,
         model.gradient / size,
         (model.lower, model.upper),
@@ -91,6 +93,31 @@ def restore(model: LinearModel, owner: Ints | None = None) -> tuple[Floats, Floa
         return np.zeros(count), multipliers
     multipliers[rows] = solved[1] / length
     return solved[0][:count], multipliers
+
+
+def _solve_in_part(
+    hessian: Floats, gradient: Floats, box: tuple[Floats, Floats], matrix: Floats, least: Floats, equality: Mask
+) -> tuple[Floats, Floats] | None:
+    """The same solution at a fraction of the cubic cost, where most variables rest on a bound and most rows are slack.
+
+    Those are left out, and each comes in only once the others' solution would move it, or violates it.
+    """
+    lower, upper = box
+    resting, rows = ((lower == 0) & (gradient > 0)) | ((upper == 0) & (gradient < 0)), equality | (least > -_SLACK)
+    for _ in range(_ROUNDS):
+        free = np.flatnonzero(~resting)
+        part = hessian[np.ix_(free, free)], gradient[free], (lower[free], upper[free]), matrix[np.ix_(rows, free)]
+        if not len(free) or (solved := _solve(*part, least[rows], equality[rows])) is None:
+            break
+        step, multipliers = np.zeros(len(gradient)), np.zeros(len(least))
+        step[free], multipliers[rows] = solved
+        slope = hessian @ step + gradient - multipliers @ matrix
+        pulled = resting & (((slope < 0) & (upper > 0)) | ((slope > 0) & (lower < 0)))
+        violated = ~rows & (matrix @ step < least)
+        if not (pulled.any() or violated.any()):
+            return step, multipliers
+        resting, rows = resting & ~pulled, rows | (matrix @ step < least + _SLACK)
+    return _solve(hessian, gradient, box, matrix, least, equality)
 
 
 def _solve(

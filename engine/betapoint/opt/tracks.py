@@ -151,7 +151,8 @@ class Tracks:
     def predicted(self, controls: Controls) -> "Tracks":
         """With the resting rows moved along on the response model, which errs far less than a linear estimate does."""
         instance, indices, swing = self.instance, self.indices, self.indices.swing(self.instance.design)
-        resting = self.resting(controls) & ~(indices.value < self.floor + NEAR) & ((swing > 0.1 * NEAR) | self._expired)
+        slight = 0.1 * np.fmax(NEAR, indices.value - self.floor if instance.problem.large else 0.0)
+        resting = self.resting(controls) & ~(indices.value < self.floor + NEAR) & ((swing > slight) | self._expired)
         if not len(rows := np.flatnonzero(resting)):
             return self
         old = self.points.take(rows)
