@@ -141,7 +141,10 @@ class Joint:
 
     def inputs(self, x: Floats) -> Floats:
         """Rows of the graph's inputs: the design, then x."""
-        return np.hstack([np.broadcast_to(self.design, (len(x), len(self.design))), x])
+        count = len(self.design)
+        inputs = np.empty((len(x), count + x.shape[1]))
+        inputs[:, :count], inputs[:, count:] = self.design, x
+        return inputs
 
     def physical(self, u: Floats) -> tuple[Floats, Floats]:
         """x and dx/dz."""
@@ -150,7 +153,9 @@ class Joint:
     def by_u(self, by_x: Floats, slope: Floats) -> Floats:
         with np.errstate(all="ignore"):
             by_z = np.where(slope == 0, 0.0, by_x * slope)
-            return by_z[:, self._randomness.axes] if self._root is None else by_z @ self._root
+            if self._root is not None:
+                return by_z @ self._root
+            return by_z if self.size == len(self.means) else by_z[:, self._randomness.axes]
 
     def by_design(self, u: Floats, partials: Floats) -> Floats:
         """Total derivatives at fixed u, from partial ones by the inputs."""
@@ -268,6 +273,8 @@ class Joint:
     def normals(self, u: Floats) -> Floats:
         if self._root is not None:
             return u @ self._root.T
+        if u.shape[1] == len(self.means):
+            return u
         z = np.zeros((len(u), len(self.means)))
         z[:, self._randomness.axes] = u
         return z

@@ -1,7 +1,6 @@
 """All that REL knows of limit states, and what it finds out about them."""
 
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Protocol
 
 import numpy as np
@@ -80,7 +79,9 @@ class LimitStates(Surfaces, Protocol):
         """For each row, the point at which every variable has its characteristic value, towards the surface."""
 
 
-class Outcome(IntEnum):
+class Outcome:
+    """Plain numbers: NumPy takes five times as long to compare an array with a member of an enumeration."""
+
     FOUND = 0
     CORNER = 1  # found on a kink; the gradient is the combination of the pieces' that points along u
     POLE = 2  # found on a pole; g and its gradient are the divisor's

@@ -31,9 +31,12 @@ class Variables:
 
     def from_normal(self, z: Floats) -> tuple[Floats, Floats]:
         """x and dx/dz, a row for each point."""
-        x, slope = np.empty(z.shape), np.zeros(z.shape)
-        x[:] = self.parameters[MEAN]
         with np.errstate(all="ignore"):
+            if len(self._groups) == 1 and self.stochastic.all():
+                x, slope = self._groups[0][1].from_normal(z)
+                return x, slope if slope.shape == x.shape else np.broadcast_to(slope, x.shape)
+            x, slope = np.empty(z.shape), np.zeros(z.shape)
+            x[:] = self.parameters[MEAN]
             for columns, marginals in self._groups:
                 x[:, columns], slope[:, columns] = marginals.from_normal(z[:, columns])
         return x, slope
