@@ -6,6 +6,8 @@ from scipy.sparse import csr_array
 from betapoint.arrays import Floats, Ints
 from betapoint.fea.truss import ParametricTruss, times
 
+_MANY = 30  # realisations
+
 
 def links(truss: ParametricTruss) -> csr_array:
     """Which nodes a member joins."""
@@ -42,4 +44,8 @@ class Assembly:
     def values(self, stiffness: Floats, direction: Floats) -> Floats:
         """(batch, entries)"""
         first, second = self._axes
+        if len(direction) == 1 and len(stiffness) > _MANY:  # one geometry is multiplied in once for all
+            products, sources = (direction[0, first] * direction[0, second]).ravel(), self._sum.indices
+            weights = self._sum.data * products[sources], sources % stiffness.shape[1], self._sum.indptr
+            return np.asarray(csr_array(weights, shape=(len(self.row), stiffness.shape[1])) @ stiffness.T).T
         return times(self._sum, stiffness[:, None] * (direction[:, first] * direction[:, second]))
