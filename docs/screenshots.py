@@ -17,7 +17,7 @@ def main(scratch: Path) -> None:
     from betapoint.shipped import samples
     from betapoint_workbench.document import Document
     from betapoint_workbench.pilot import Drive
-    from betapoint_workbench.session import Key
+    from betapoint_workbench.roster import Key
     from betapoint_workbench.window import MainWindow
 
     app = QApplication([])

@@ -36,7 +36,7 @@ def probability(result: Reliability) -> str:
         return "-"
     if result.beyond:
         return f"< {result.pf:.0e}" if result.pf < 0.5 else "1"
-    return f"{result.pf:.2e}"
+    return f"est. {result.pf:.0e}" if result.basis == Basis.ESTIMATE else f"{result.pf:.2e}"
 
 
 def totals_in_words(totals: Totals) -> list[str]:

@@ -16,7 +16,7 @@ from betapoint.reporting.dossier import Request, investigate
 from betapoint.runs.tree import Source
 from betapoint.shipped import samples
 from betapoint_workbench.report.pages import pages
-from betapoint_workbench.session import Key
+from betapoint_workbench.roster import Key
 
 # 4 Mc + 2 Mb − 4 H − 4 V, and 4 Mc − 4 H
 COMBINED = (480 + 300 - 220 - 300) / hypot(48, 30, 66, 60)

@@ -14,7 +14,7 @@ from betapoint.model.errors import InputError
 from betapoint.model.project import Project
 from betapoint.opt.advice import repair
 from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
-from betapoint.opt.controls import Controls
+from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import State, Status
 from betapoint.opt.step import check_adoptable, forecast
@@ -30,11 +30,12 @@ from betapoint_workbench.keeper import Keeper
 from betapoint_workbench.origin import Origin
 from betapoint_workbench.pilot import Drive, Pilot
 from betapoint_workbench.position import Position
-from betapoint_workbench.session import Key, Notice, OpenProject, Selection, Snapshot
+from betapoint_workbench.roster import NOWHERE, Key, Roster, roster_of
+from betapoint_workbench.session import Notice, OpenProject, Selection, Snapshot
 from betapoint_workbench.shelf import Unsaved
 from betapoint_workbench.worker import Done, Fault
 
-_NOWHERE = Position(Run(Source("", "")))
+_NO_RUN = Position(Run(Source("", "")))
 
 
 class Document(QObject):
@@ -47,7 +48,7 @@ class Document(QObject):
     def __init__(self, unsaved_runs: Path, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.opened: OpenProject | None = None
-        self.position = _NOWHERE
+        self.position = _NO_RUN
         self.look: Snapshot | None = None  # from the iteration shown
         self.selection = Selection()
         self.overlays: frozenset[int] = frozenset()  # branches
@@ -56,6 +57,7 @@ class Document(QObject):
         self.stopped_by = ""
         self._snapshots: list[Snapshot] = []  # of the nodes
         self._controls: tuple[Position, Controls] | None = None
+        self._chosen: tuple[Roster, tuple[Key, ...], list[int]] | None = None
         self._bound: Draft | None = None  # the model that the run is of
         self.editor = Editor(unsaved_runs, self)
         self.editor.changed.connect(self.activity_changed)
@@ -82,6 +84,22 @@ class Document(QObject):
         """That of the results shown."""
         assert self.opened
         return self.shown.problem if self.shown else self.opened.problem
+
+    @property
+    def roster(self) -> Roster:
+        return roster_of(self.problem)
+
+    @property
+    def chosen(self) -> list[int]:
+        """The selected items, by their rows in that roster. They can be thousands, and every command asks."""
+        roster, keys = self.roster, self.selection.items
+        if not (self._chosen and self._chosen[0] is roster and self._chosen[1] is keys):
+            self._chosen = roster, keys, roster.rows(keys)
+        return self._chosen[2]
+
+    def mode(self, name: str) -> Mode:
+        """Under the controls in force."""
+        return self.shown.state.mode(name, self.controls) if self.shown else self.controls.mode(name)
 
     @property
     def controls(self) -> Controls:
@@ -134,7 +152,7 @@ class Document(QObject):
         assert self.opened
         for new in self.position.run.nodes[len(self._snapshots) : node.id + 1]:
             problem = self.opened.problem.edited(new.state.controls.edits)
-            self._snapshots.append(Snapshot(problem, new.state, new.state.assessment))
+            self._snapshots.append(Snapshot(problem, new.state))
         return self._snapshots[node.id]
 
     # Files
@@ -279,7 +297,7 @@ class Document(QObject):
             self.pause()
             with suppress(InputError):  # a design that makes no sense has no forecast
                 assessment = forecast(self.opened.problem, shown.state, {**self.controls.design, **values})
-                self.look = replace(shown, assessment=assessment)
+                self.look = replace(shown, forecast=assessment)
                 self.view_changed.emit()
 
     def undo(self) -> None:
@@ -312,11 +330,9 @@ class Document(QObject):
     # Selection
 
     def select_items(self, keys: tuple[Key, ...]) -> None:
-        member = node = None
-        item = next((item for item in self.problem.items if keys and Key.of(item) == keys[0]), None)
-        if item and (structure := self.problem.responder):
-            member = None if item.member is None else structure.member_index[item.member]
-            node = None if item.node is None else structure.node_index[item.node]
+        roster = self.roster
+        places = [int(it[row]) for row in roster.rows(keys[:1]) for it in (roster.members, roster.nodes)]
+        member, node = (None if it == NOWHERE else it for it in places or (NOWHERE, NOWHERE))
         self.select(replace(self.selection, items=keys, member=member, node=node, mechanism=None))
 
     def select(self, selection: Selection) -> None:
@@ -335,7 +351,7 @@ class Document(QObject):
         self._bound = None
         if not self.adopt():
             reason = self.notice if draft and saved else None  # of a new model, the list of problems says enough
-            self._replace(None, _NOWHERE.run)
+            self._replace(None, _NO_RUN.run)
             self.notice = reason
         if copy:
             self.notice = Notice(
@@ -412,13 +428,13 @@ class Document(QObject):
         assert self.opened
         state, before, drive = done.result, self.position.head, self.pilot.drive
         if drive == Drive.LOOK:
-            self.look = Snapshot(self.opened.problem.edited(state.controls.edits), state, state.assessment)
+            self.look = Snapshot(self.opened.problem.edited(state.controls.edits), state)
         else:
             self.position = self.position.grown(state, done.seconds)
             self.keeper.keep(self.position.run)
             self.stopped_by = self._reason_to_stop(before.state if before else state, state)
         by_hand = state.check and state.check.by_hand and not state.selection
-        missed = bool(by_hand and state.status == Status.RUNNING and state.assessment.unmet)
+        missed = bool(by_hand and state.status == Status.RUNNING and state.iterate.assessment.unmet)
         more = drive == Drive.RUN or (drive == Drive.STEP and before is None)
         if more and self.can_go_on and not (self.stopped_by or missed):
             self.pilot.go_on()

@@ -15,6 +15,7 @@ from betapoint.model.errors import InputError
 from betapoint.opt.advice import believed, correction
 from betapoint.opt.intervention import Intervention
 from betapoint.problem.meter import Calls
+from betapoint.problem.results import Basis
 from betapoint.rel.sampling import Estimate
 from betapoint_workbench import inquiries
 from betapoint_workbench.document import Document
@@ -56,6 +57,7 @@ class Inspector(QObject):
         self.snapshot, self.working, self._halted = snapshot, "", False
         self.analysis: Analysis | None = None  # by the method last asked for
         self.searched: Analysis | None = None  # the last one that had design points
+        self._critical: int | None = None
         self.sensitivities: Sensitivities | None = None
         self.ranked: Ranked | None = None  # a frame's mechanisms
         self.verdicts: dict[str, Verdict] = {}
@@ -67,10 +69,9 @@ class Inspector(QObject):
         """The selected limit state or, with none selected, the most critical."""
         if not self.searched:
             return None
-        forms = [it.form or it.result for it in self.searched.findings]
-        chosen = [key.name for key in self._document.selection.items if key.section == "limit_states"][:1]
-        spare = [(it.name not in chosen, -99 if it.beta is None else it.beta - (it.target or 0.0)) for it in forms]
-        return spare.index(min(spare)) if spare else None
+        assert self.snapshot
+        chosen = next((key.name for key in self._document.selection.items if key.section == "limit_states"), "")
+        return self.snapshot.problem.limit_states.number.get(chosen, self._critical)
 
     @property
     def picture(self) -> Picture | None:
@@ -140,7 +141,13 @@ class Inspector(QObject):
     def _searched(self, analysis: Analysis) -> None:
         if self.searched and self.searched.mechanisms != analysis.mechanisms:  # the list refers to their numbers
             self.ranked = None
-        self.analysis, self.searched = self.analysis or analysis, analysis
+        if self.analysis is None or self.analysis.options == replace(
+            analysis.options, searched=self.analysis.options.searched
+        ):
+            self.analysis = analysis
+        forms = [it.form or it.result for it in analysis.findings]
+        spare = [-99 if it.beta is None else it.beta - (it.target or 0.0) for it in forms]
+        self.searched, self._critical = analysis, spare.index(min(spare)) if spare else None
         self.sensitivities, self._pictures = None, {}
 
     def _on_project(self) -> None:
@@ -166,6 +173,9 @@ class Inspector(QObject):
             elif self._listing_wanted and shown.problem.frame and self.ranked is None:
                 task: Task = partial(inquiries.ranked, self._subject, searched, *self.extent)
                 self._ask(LISTING, task, lambda found: setattr(self, "ranked", found))
+            elif key[0] is not None and (it := searched.findings[key[0]].form) and it.basis == Basis.ESTIMATE:
+                options = Options(searched=(*searched.options.searched, it.name))  # a survey has only estimated it
+                self._ask("Searching", partial(inquiries.analysed, self._subject, options), self._searched)
             elif key[0] is not None and key not in self._pictures:
                 task = partial(inquiries.pictured, self._subject, searched, key[0], key[1])
                 self._ask("Drawing", task, lambda picture: self._pictures.update({key: picture}))

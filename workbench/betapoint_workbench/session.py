@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from betapoint.fea.plastic import Pattern
 from betapoint.model.errors import InputError
@@ -15,19 +14,9 @@ from betapoint.problem.geometry import Influence, influences
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter
 from betapoint.problem.problem import Problem
-from betapoint.problem.requirements import Item
-from betapoint.problem.results import Assessment, Reliability, Slack
-
-
-class Key(NamedTuple):
-    """Of a limit state or constraint. Steering can add and remove them, so their positions do not last."""
-
-    section: str
-    name: str
-
-    @classmethod
-    def of(cls, item: Item) -> "Key":
-        return cls(item.section, item.name)
+from betapoint.problem.results import Assessment
+from betapoint_workbench.results import Results
+from betapoint_workbench.roster import Key, roster_of
 
 
 class OpenProject:
@@ -59,15 +48,21 @@ class Snapshot:
 
     problem: Problem  # with the state's edits
     state: State
-    assessment: Assessment  # the state's, unless this is a forecast from it
+    forecast: Assessment | None = None  # from the state, at another design
 
     @property
     def is_forecast(self) -> bool:
-        return self.assessment is not self.state.assessment
+        return self.forecast is not None
+
+    @property
+    def assessment(self) -> Assessment:
+        """On a large truss it has only the limit states that the optimiser follows. `results` has them all."""
+        return self.forecast or self.state.iterate.assessment
 
     @cached_property
-    def results(self) -> dict[Key, Reliability | Slack]:
-        return dict(zip(map(Key.of, self.problem.items), self.assessment.results, strict=True))
+    def results(self) -> Results:
+        estimates = self.state.iterate.estimates
+        return Results(roster_of(self.problem), self.assessment, estimates, forecast=self.is_forecast)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ def as_json(problem: Problem, analysis: Analysis, slopes: Sensitivities | None, 
     for row, finding in enumerate(analysis.findings):
         entry = result["limit_states"][finding.result.name]
         entry |= _finding(problem, finding, analysis.options.method)
-        if slopes:
+        if slopes and not entry["estimated"]:
             entry |= {
                 "sensitivity": _by_kind(slopes, slopes.slopes[row]),
                 "elasticity": _by_kind(slopes, slopes.elasticities[row]),
@@ -109,11 +109,14 @@ def _show_findings(analysis: Analysis) -> None:
             "<": "BELOW TARGET" if short else "" if finding.complete else "INCOMPLETE",
         }
 
+    listed = {it.name for it in tables.worth_listing(analysis.assessment)}
+    findings = [it for it in analysis.findings if it.result.name in listed]
     print(f"Method: {METHODS[analysis.options.method][0]}")
-    rows = [row(finding) for finding in analysis.findings]
+    rows = [row(finding) for finding in findings]
     headings = [key for key in (rows[0] if rows else ()) if any(each[key] for each in rows)]
     show_table(headings, ([each[key] for key in headings] for each in rows))
-    for finding in analysis.findings:
+    tables.show_unlisted(analysis.assessment)
+    for finding in findings:
         if finding.message:
             print(f"{finding.result.name}: {finding.message}.")
 

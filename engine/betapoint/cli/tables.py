@@ -14,10 +14,12 @@ from betapoint.arrays import Floats
 from betapoint.problem.analysis import Statics
 from betapoint.problem.meter import Calls
 from betapoint.problem.problem import Problem
-from betapoint.problem.results import Assessment, Reliability
+from betapoint.problem.results import Assessment, Basis, Reliability
 from betapoint.rel.sampling import Estimate
 from betapoint.rel.systems import System
 from betapoint.wording import counted, number
+
+_LONG = 1000  # rows, for which rich would take seconds
 
 
 def show_summary(problem: Problem) -> None:
@@ -77,6 +79,23 @@ def show_title(problem: Problem) -> None:
         print(heading)
 
 
+def worth_listing(assessment: Assessment) -> Sequence[Reliability]:
+    """Of a large truss, those that have been searched, the lowest first."""
+    if assessment.margin is None:
+        return assessment.limit_states
+    searched = (it for it in assessment.limit_states if it.basis < Basis.ESTIMATE)
+    return sorted(searched, key=lambda it: -np.inf if it.beta is None else it.beta)
+
+
+def show_unlisted(assessment: Assessment) -> None:
+    rest = [it for it in assessment.limit_states if it.basis == Basis.ESTIMATE]
+    if assessment.margin is None or not rest:
+        return
+    lowest, short = min(rest, key=lambda it: it.beta or 0.0), sum(not it.met for it in rest)
+    print(f"\n{len(rest):,} more are estimates, none within {assessment.margin:.2f} of its target; --json lists them.")
+    print(f"The lowest is {lowest.name}, {wording.reading(lowest)}." + f" {short:,} are BELOW TARGET." * (short > 0))
+
+
 def show_limit_states(problem: Problem, assessment: Assessment) -> None:
     show_table(
         ["<limit state", "beta", "target", "pf", "<side", "<largest alpha", "<"],
@@ -90,9 +109,10 @@ def show_limit_states(problem: Problem, assessment: Assessment) -> None:
                 _leading(problem, result),
                 "" if result.met or not result.converged else "BELOW TARGET",
             ]
-            for result in assessment.limit_states
+            for result in worth_listing(assessment)
         ),
     )
+    show_unlisted(assessment)
     for result in assessment.limit_states:
         if not result.converged:
             print(f"{result.name} has no index: {result.fault}.")
@@ -144,6 +164,10 @@ def _without_noise(values: Floats) -> Floats:
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Nothing if there are no rows. A heading that begins with < is of a column of words, set flush left."""
+    rows = list(rows)
+    if len(rows) > _LONG:
+        _show_plainly(headings, rows)
+        return
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for heading in headings:
         table.add_column(heading.removeprefix("<"), justify="left" if heading[0] == "<" else "right", overflow="fold")
@@ -152,3 +176,10 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     if table.row_count:
         print()
         Console(width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def _show_plainly(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    lines = [[heading.removeprefix("<") for heading in headings], *rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    form = "   ".join(f"{{:{'<' if it[0] == '<' else '>'}{width}}}" for it, width in zip(headings, widths, strict=True))
+    print("", *(form.format(*line).rstrip() for line in lines), sep="\n")

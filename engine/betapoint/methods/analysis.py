@@ -32,7 +32,7 @@ def _analysed(instance: Instance, options: Options, proof: Proof | None, tell: s
         assessment = replace(without_limit_states(instance), limit_states=tuple(it.result for it in findings))
         return Analysis(options, assessment, tuple(findings), None, None)
     if instance.problem.large and options.surveys:
-        points, estimates = shortlist.analysed(survey(instance))
+        points, estimates = shortlist.analysed(survey(instance), named=states.chosen(options.searched))
     else:
         points, estimates = searched(instance, options), None
     if options.method == "global":

@@ -37,6 +37,7 @@ class Options:
     samples: int | None = None  # the cap; None chooses by the cost of the model
     bounding: str = "outside-in"  # or "inside-out"
     seconds: float = 10.0  # for the global search of all limit states together
+    searched: tuple[str, ...] = ()  # limit states of a large truss for which no estimate will do
 
     @property
     def surveys(self) -> bool:

@@ -42,17 +42,18 @@ class Sensitivities:
 @np.errstate(all="ignore")
 def sensitivities(instance: Instance, points: DesignPoints) -> Sensitivities:
     problem, joint, count = instance.problem, instance.joint, len(instance.design)
-    results, names = assessed(instance, points).limit_states, problem.randomness.names
+    states, names = problem.limit_states, problem.randomness.names
+    results = {states.number[it.name]: it for it in assessed(instance, points).limit_states}  # a survey's have none
     symbols = Symbols(problem.project)
     constants = {name: symbols.constant(value, name) for name, value in problem.project.constants.items()}
     groups = problem.design.names, constants, names, names
     values = np.concatenate([instance.design, list(constants.values()), joint.means, joint.stds])
     slopes, (omission, safety) = (
-        np.full((len(results), len(values)), np.nan),
-        np.full((2, len(results), len(names)), np.nan),
+        np.full((len(states.items), len(values)), np.nan),
+        np.full((2, len(states.items), len(names)), np.nan),
     )
 
-    having = [(item, result.beta or 0.0) for item, result in enumerate(results) if result.x is not None]
+    having = [(item, result.beta or 0.0) for item, result in results.items() if result.x is not None]
     rows, at = [item for item, _ in having], points.take(np.zeros(0, dtype=np.intp))
     at = at.join(*(governing(problem.limit_states, points, *pair) for pair in having))
     by_constants = (
@@ -72,7 +73,7 @@ def sensitivities(instance: Instance, points: DesignPoints) -> Sensitivities:
     return Sensitivities(
         tuple((kind, name) for kind, group in zip(KINDS, groups, strict=True) for name in group),
         values,
-        np.array([result.beta for result in results], dtype=float),
+        np.array([results[item].beta if item in results else None for item in range(len(states.items))], dtype=float),
         slopes,
         cost_slopes * values / cost,
         omission,

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from betapoint.methods import sampled
+from betapoint.methods import sampled, shortlist
 from betapoint.methods.collapse import completed
 from betapoint.methods.findings import Finding, Options
 from betapoint.methods.proving import global_search
@@ -13,6 +13,7 @@ from betapoint.methods.searching import second_order
 from betapoint.problem.analysis import assessed
 from betapoint.problem.instance import Instance
 from betapoint.problem.results import POLE, Reliability
+from betapoint.problem.survey import survey
 from betapoint.rel import form
 from betapoint.rel.limit_states import DesignPoints
 from betapoint.rel.sampling import Estimate
@@ -21,7 +22,7 @@ OPTIMISTIC, PESSIMISTIC = 0.05, 0.2  # how far FORM may be above, or below, what
 _NEARER = 0.02
 _FEW, _GOVERNING = 6, 0.5  # with more limit states than so few, those within this of the most critical are verified
 _OPTIONS = Options("is", cov=0.025, samples=200_000, seconds=4.0)
-_TRUSS_SAMPLES = 30_000
+_TRUSS_SAMPLES, _OF_LARGE = 30_000, 3
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,13 @@ def _governing(results: tuple[Reliability, ...]) -> list[int]:
     return np.flatnonzero(chosen | (len(results) <= _FEW)).tolist()
 
 
+def _few(instance: Instance) -> list[str]:
+    """Of a large truss, where hundreds may govern and each takes thousands of solutions."""
+    results = assessed(instance, shortlist.analysed(survey(instance))[0]).limit_states
+    ranked = sorted(results, key=lambda it: -np.inf if it.beta is None else it.beta - (it.target or 0.0))
+    return [it.name for it in ranked[:_OF_LARGE]]
+
+
 @np.errstate(all="ignore")
 def verify(
     instance: Instance,
@@ -57,6 +65,11 @@ def verify(
     tell: sampled.Told = lambda *_: None,
 ) -> list[Verdict]:
     """`believed` are the first-order indices that a run went by, if they are to be judged and not a fresh FORM's."""
+    if instance.problem.large:
+        instance = instance.only(
+            _few(instance) if items is None else [instance.problem.limit_states.names[it] for it in items]
+        )
+        items = list(range(len(instance.problem.limit_states.items)))
     instance, proof = completed(instance, _OPTIONS.seconds)
     points = form.analyse(instance)
     first, options = assessed(instance, points).limit_states, replace(_OPTIONS, seed=seed)

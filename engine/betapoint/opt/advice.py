@@ -62,7 +62,7 @@ def repair(checked: State) -> Intervention:
 
 def believed(state: State) -> dict[str, float]:
     """The first-order indices that an iteration has searched, which are what Verify is to judge."""
-    searched = (it for it in state.assessment.limit_states if it.basis == Basis.EXACT and not it.second_order)
+    searched = (it for it in state.iterate.assessment.limit_states if it.basis == Basis.EXACT and not it.second_order)
     return {result.name: result.beta for result in searched if result.beta is not None}
 
 

@@ -107,14 +107,11 @@ def examine(problem: Problem, state: State, controls: Controls, watcher: Watcher
 
 @np.errstate(all="ignore")
 def forecast(problem: Problem, state: State, values: Mapping[str, float]) -> Assessment:
-    """At other values of design variables, with every index from its gradient."""
+    """At other values of design variables, with every index from its gradient: a survey's estimates have none."""
     edited, controls = problem.edited(state.controls.edits), replace(state.controls, modes={})
     pairs = zip(edited.design.names, state.iterate.design, strict=True)
     design = np.array([values.get(name, value) for name, value in pairs])
-    found = estimated(Work(edited, Meter(), EPSILON), state.iterate, design, controls).assessment
-    if (estimates := state.iterate.estimates) is None:
-        return found
-    return replace(estimates, beta=np.full(len(estimates.beta), np.nan)).completing(found)  # those have no gradients
+    return estimated(Work(edited, Meter(), EPSILON), state.iterate, design, controls).assessment
 
 
 def _adopted(problem: Problem, state: State, controls: Controls, watcher: Watcher | None) -> tuple[Work, State]:

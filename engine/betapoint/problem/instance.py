@@ -75,6 +75,10 @@ class Instance:
         same = tuple(mechanisms) == self.problem.edits.mechanisms
         return self if same else self._like(self.problem.knowing(mechanisms), self.design)
 
+    def only(self, names: Sequence[str]) -> "Instance":
+        """With just these limit states."""
+        return self._like(Problem(self.problem.original, names, self.problem.edits), self.design)
+
     def _like(self, problem: Problem, design: Floats) -> "Instance":
         held = [name for name, on in zip(self.problem.randomness.names, self._held, strict=True) if on]
         return Instance(problem, design, self.meter, self._setting.method, held)

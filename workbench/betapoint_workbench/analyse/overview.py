@@ -9,11 +9,12 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QHBoxLayout, QLabel
 
 from betapoint.methods.sampled import SYSTEM
+from betapoint.problem.results import Basis
 from betapoint.rel.sampling import Estimate
 from betapoint_workbench.analyse.design_point import first_order
 from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
-from betapoint_workbench.session import Key
+from betapoint_workbench.roster import Key
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.chart import Chart, nearest
 from betapoint_workbench.widgets.heat_map import HeatMap
@@ -39,6 +40,12 @@ class HeatPage(Page):
                 heat.display((), (), np.zeros((0, 0)))
             return
         results, problem = [it.form or it.result for it in searched.findings], shown.problem
+        if problem.large:  # an estimate has no design point
+            name, results = (
+                None if item is None else results[item].name,
+                [it for it in results if it.basis != Basis.ESTIMATE],
+            )
+            item = next((row for row, it in enumerate(results) if it.name == name), None)
         for heat, names, vector, scale in (
             (self.design, problem.design.names, "dbeta", 0.1 * problem.design.sizes(shown.assessment.design)),
             (self.random, problem.randomness.names, "alpha", 1.0),

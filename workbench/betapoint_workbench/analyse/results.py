@@ -2,17 +2,19 @@
 
 import math
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QLabel, QLineEdit
 
-from betapoint.methods.findings import Finding
+from betapoint.methods.findings import Analysis, Finding
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
-from betapoint_workbench.session import Key
+from betapoint_workbench.roster import LONG, Key
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.grading import Grade
+from betapoint_workbench.widgets.outline import Group, grouped
 from betapoint_workbench.widgets.panel import Panel
 from betapoint_workbench.widgets.table import Column, Table
 
@@ -23,11 +25,19 @@ def _typeset(text: str) -> str:
     return text.replace("+-", "±")
 
 
+def _index(finding: Finding) -> float:
+    beta, estimate = finding.result.beta, finding.estimate
+    return beta if beta is not None else math.inf if estimate and estimate.pf == 0 else -math.inf
+
+
 class ResultsPanel(Panel):
     def __init__(self, document: Document, inspector: Inspector) -> None:
         super().__init__("Limit states", "Click a heading to sort, or type to filter.")
         self._document, self._inspector = document, inspector
         self.findings: list[Finding] = []
+        self._listed: tuple[Analysis | None, str] = None, ""
+        self._rows: dict[str, int] = {}
+        self._groups: list[Group] = []
         self.filter = QLineEdit(placeholderText="Filter", clearButtonEnabled=True)
         self.filter.setMaximumWidth(170)
         self.filter.textChanged.connect(self.refresh)
@@ -37,8 +47,7 @@ class ResultsPanel(Panel):
             return self.findings[row].result.name
 
         def index(row: int) -> float:
-            beta, estimate = self.findings[row].result.beta, self.findings[row].estimate
-            return beta if beta is not None else math.inf if estimate and estimate.pf == 0 else -math.inf
+            return _index(self.findings[row])
 
         columns = [
             Column("name", "Click to sort.", "", name, key=name),
@@ -89,17 +98,28 @@ class ResultsPanel(Panel):
         self.details.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.details.setMinimumWidth(1)
         self.column.addWidget(self.table, 1)
+        if len(document.problem.limit_states.items) > LONG:
+            self.table.sort_by(1)
         self.column.addWidget(self.details)
 
     def refresh(self) -> None:
         analysis, item, wanted = self._inspector.analysis, self._inspector.item, self.filter.text().casefold()
-        self.findings = [it for it in (analysis.findings if analysis else ()) if wanted in it.result.name.casefold()]
-        rows = {finding.result.name: row for row, finding in enumerate(self.findings)}
-        keys = self._document.selection.items
-        self.table.display(
-            len(rows), [rows[key.name] for key in keys if key.section == "limit_states" and key.name in rows]
-        )
+        if self._listed[0] is not analysis or self._listed[1] != wanted:  # news of progress comes many times a second
+            self._list(analysis, wanted)
+        keys, rows = self._document.selection.items, self._rows
+        selected = [rows[key.name] for key in keys if key.section == "limit_states" and key.name in rows]
+        self.table.display(len(rows), selected, self._groups)
         self.details.setText("\n".join(self._lines(analysis.findings[item])) if analysis and item is not None else "")
+
+    def _list(self, analysis: Analysis | None, wanted: str) -> None:
+        self._listed = analysis, wanted
+        self.findings = [it for it in (analysis.findings if analysis else ()) if wanted in it.result.name.casefold()]
+        self._rows, self._groups = {finding.result.name: row for row, finding in enumerate(self.findings)}, []
+        if len(self.findings) > LONG and self._inspector.snapshot:
+            states = self._inspector.snapshot.problem.limit_states
+            items = [states.number[name] for name in self._rows]
+            order = np.argsort([_index(it) for it in self.findings], kind="stable")
+            self._groups = grouped(order, states.entry[items], lambda row: states.items[items[row]].key)
 
     def _lines(self, finding: Finding) -> list[str]:
         result, (beta, pf) = finding.result, finding.readings

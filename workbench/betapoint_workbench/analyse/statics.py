@@ -20,7 +20,7 @@ from betapoint.wording import number
 from betapoint_workbench.analyse.design_point import first_order
 from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
-from betapoint_workbench.session import Key
+from betapoint_workbench.roster import Key
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.form import Form

@@ -22,7 +22,7 @@ def run_menu(document: Document, window: QWidget) -> Menu:
 
     def missed() -> bool:
         state = document.shown.state if document.shown else None
-        return bool(state and state.check and state.status == Status.RUNNING and state.assessment.unmet)
+        return bool(state and state.check and state.status == Status.RUNNING and state.iterate.assessment.unmet)
 
     return [
         Command(

@@ -30,14 +30,15 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
         return partial(dialog, document, window)
 
     def all_in(mode: Mode) -> bool:
-        return bool(document.opened) and {document.controls.mode(name) for name in steering.selected(document)} == {
-            mode
-        }
+        if not (document.shown and document.chosen):
+            return False
+        return all(document.mode(document.roster.items[row].name) == mode for row in document.chosen)
 
     def toggle_reuse() -> None:
         steering.steer(document, Intervention(reuse_points=not document.controls.reuse_points))
 
-    always, rows = has(lambda: True), has(lambda: steering.selected(document))
+    always, rows = has(lambda: True), has(lambda: document.chosen)
+    states = has(lambda: any(row in document.roster.sections["limit_states"] for row in document.chosen))
     variables, searches = has(lambda: document.selection.variables), has(lambda: document.problem.limit_states.items)
     return [
         Command(
@@ -75,14 +76,14 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
             "Change &target…",
             "Ctrl+T",
             ask(steering.ask_target),
-            has(lambda: steering.selected(document, "limit_states")),
+            states,
         ),
         Command(
             "method",
             "Change met&hod…",
             "Ctrl+M",
             ask(steering.ask_method),
-            has(lambda: steering.selected(document, "limit_states")),
+            states,
             "FORM, SORM, MVFO or MMV",
         ),
         Command(

@@ -13,10 +13,9 @@ from betapoint_workbench.editor import Picked
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.frame_symbols import paint_frame_loads, paint_frame_supports
 from betapoint_workbench.widgets.grading import Grade
-from betapoint_workbench.widgets.structure_painter import paint_lines, paint_loads, paint_supports
+from betapoint_workbench.widgets.structure_painter import MANY, paint_lines, paint_loads, paint_supports
 
 _MOST_LABELS = 400  # in view; with more, none could be read
-_MANY = 1500  # members, from which they are plain hairlines: Qt draws those ten times as fast
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class Look:
 
 def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats, axes: Floats, look: Look) -> None:
     colours, shape = theme.current(), sketch.shape
-    segments, many = screen[shape.ends], len(sketch.members) > _MANY
+    segments, many = screen[shape.ends], len(sketch.members) > MANY
     width = 1.0 if many else float(np.clip(24 / np.sqrt(len(segments) + 1), 1.2, 2.5))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, not many)
     glow = QColor(colours.good)
@@ -49,7 +48,7 @@ def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats,
         _dots(painter, screen, colours.text, 2 * width + 1)
     paint_frame_loads(painter, screen, shape.ends, loads) if sketch.rigid else paint_loads(painter, screen, loads, axes)
     if many:
-        paint_lines(painter, lit, colours.good, 1.0 if len(lit) > _MANY else 3.0)
+        paint_lines(painter, lit, colours.good, 1.0 if len(lit) > MANY else 3.0)
     _dots(painter, screen[np.isin(sketch.nodes, list(look.picked.nodes))], glow, 7 if many else 17)
     taken: set[tuple[int, int]] = set()
     if "node" in look.labelled:
@@ -61,8 +60,8 @@ def paint_truss(painter: QPainter, room: QRectF, sketch: Sketch, screen: Floats,
 def paint_motion(painter: QPainter, sketch: Sketch, screen: Floats, motion: Floats) -> None:
     colour, moving = theme.current().grades[Grade.SHORT], norm(motion) > 1e-4
     ends = sketch.shape.ends[moving[sketch.shape.ends].any(axis=1)]
-    paint_lines(painter, screen[ends], colour, 1.0 if len(ends) > _MANY else 1.5, dashed=len(ends) <= _MANY)
-    _dots(painter, screen[moving][:_MANY], colour, 7)
+    paint_lines(painter, screen[ends], colour, 1.0 if len(ends) > MANY else 1.5, dashed=len(ends) <= MANY)
+    _dots(painter, screen[moving][:MANY], colour, 7)
 
 
 def _dots(painter: QPainter, points: Floats, colour: QColor, size: float) -> None:

@@ -10,7 +10,8 @@ from betapoint.problem.frame_geometry import FrameShape, frame_shape
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.known import Known, known_at
-from betapoint_workbench.session import Key, OpenProject, Selection, Snapshot
+from betapoint_workbench.roster import Key
+from betapoint_workbench.session import OpenProject, Selection, Snapshot
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.frame_painter import FrameScene, checked_ends
@@ -26,10 +27,12 @@ _HELP = (
 
 def keys_at(document: Document, end: int | None) -> tuple[Key, ...]:
     """The items on a member end, the worst first."""
-    frame, results = document.problem.frame, document.shown.results if document.shown else {}
+    if document.shown is None:
+        return ()
+    frame, results = document.problem.frame, document.shown.results
     assert frame
     keys = [Key.of(it) for it in document.problem.items if end is not None and (it.member, it.node) == frame.ends[end]]
-    return tuple(sorted((key for key in keys if key in results), key=lambda key: grading.severity(results[key])))
+    return tuple(sorted(keys, key=lambda key: grading.severity(results[key])))
 
 
 def selected_ends(document: Document, shape: FrameShape) -> list[int]:
@@ -67,7 +70,7 @@ class FramePanel(Panel):
         scene = FrameScene(
             shape,
             marks=checked_ends(shown.problem, shown.assessment, shape),
-            legend=grading.legend(shown.problem),
+            legend=grading.legend(shown.results.roster),
             strongest=max(float(it.moment.max()) for it in self._shapes.values()),  # so that iterations compare
             lit_members=sorted(members),
             lit_ends=ends,

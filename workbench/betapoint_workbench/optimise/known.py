@@ -14,7 +14,8 @@ from betapoint.problem.plasticity import Plasticity
 from betapoint.problem.problem import Items
 from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.rel.form import EPSILON
-from betapoint_workbench.session import Key, Snapshot
+from betapoint_workbench.roster import Key
+from betapoint_workbench.session import Snapshot
 from betapoint_workbench.widgets import grading
 from betapoint_workbench.widgets.mechanism_tile import load_factor_words
 

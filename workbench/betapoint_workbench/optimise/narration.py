@@ -1,5 +1,7 @@
 """The state of the run, in words."""
 
+import numpy as np
+
 from betapoint.model.errors import listed
 from betapoint.opt.state import State, Status
 from betapoint.problem.results import Assessment, Basis
@@ -39,7 +41,7 @@ def _of_the_run(document: Document) -> Headline:
         resting = pilot.drive == Drive.REST
         return Headline("The start has not been analysed. Press Run." if resting else f"Analysing the start…{effort}")
     if opened.obstacle:
-        text = f"This project is analysed only. {opened.obstacle} {_standing(shown.assessment)}"
+        text = f"This project is analysed only. {opened.obstacle} {_standing(shown)}"
         return Headline(text, "plain" if shown.assessment.converged else "bad")
     if pilot.drive == Drive.LOOK:
         return Headline(f"Checking every limit state exactly…{effort}")
@@ -50,7 +52,7 @@ def _of_the_run(document: Document) -> Headline:
 
 
 def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
-    position, state, standing = document.position, shown.state, _standing(shown.assessment)
+    position, state, standing = document.position, shown.state, _standing(shown)
     cost = f"{'; '.join([f'{cost_name.capitalize()} {number(shown.assessment.cost, 6)}', *_totals(shown.assessment)])}."
     if shown.is_forecast:
         return Headline(f"What if, predicted from the gradients. {cost} {standing}")
@@ -67,7 +69,7 @@ def _at_rest(document: Document, shown: Snapshot, cost_name: str) -> Headline:
             )
             return Headline(f"This is the continuous optimum. {cost} {ways}")
         return Headline(f"Paused while {state.message}. {cost} Run or Step goes on.")
-    if state.check and state.status == Status.RUNNING and not state.message and (missed := shown.assessment.unmet):
+    if state.check and state.status == Status.RUNNING and not state.message and (missed := shown.results.unmet):
         text = f"The final check of iteration {state.number} missed {listed(missed)}."
         if document.look and not state.check.by_hand:
             return Headline(f"{text} The optimiser has yet to get there.", "bad")
@@ -114,17 +116,20 @@ def _paused(document: Document, state: State, standing: str) -> str:
     return f"Paused after iteration {state.number}. {standing}{script} Run or Step goes on."
 
 
-def _standing(assessment: Assessment) -> str:
-    required = [it for it in assessment.results if getattr(it, "target", 0.0) is not None]
-    required += assessment.totals.limits if assessment.totals else ()
-    bases = [it.basis for it in required]
-    caveats = [
-        f"{bases.count(basis)} {word}"
-        for basis, word in ((Basis.ESTIMATE, "estimated"), (Basis.NONE, "off"))
-        if basis in bases
-    ]
-    met = f"Requirements met: {sum(it.met for it in required)} of {len(required)}"
-    sentences = [f"{met} ({', '.join(caveats)})." if caveats else f"{met}."] if required else []
+def _standing(shown: Snapshot) -> str:
+    results, assessment = shown.results, shown.assessment
+    required, limits = (
+        results.roster.plain | ~np.isnan(results.roster.targets),
+        assessment.totals.limits if assessment.totals else (),
+    )
+    bases = np.bincount([*results.basis[required].tolist(), *(it.basis for it in limits)], minlength=len(Basis))
+    words = (
+        (Basis.ESTIMATE, "estimated"),
+        (Basis.NONE, "unknown" if shown.is_forecast and shown.state.surveyed else "off"),
+    )
+    caveats = [f"{bases[basis]:,} {word}" for basis, word in words if bases[basis]]
+    met = f"Requirements met: {results.met[required].sum() + sum(it.met for it in limits):,} of {bases.sum():,}"
+    sentences = [f"{met} ({', '.join(caveats)})." if caveats else f"{met}."] if bases.any() else []
     if assessment.failed:
         sentences.append(f"The search failed for {counted(len(assessment.failed), 'limit state')}.")
     return " ".join(sentences)
@@ -143,7 +148,7 @@ def status_line(document: Document) -> str:
         facts.append(f"{opened.cost_name} {number(assessment.cost, 6)}")
     facts += _totals(assessment)
     if assessment.limit_states:
-        facts.append(f"lowest β {grading.reading(assessment.lowest) if assessment.lowest else 'unknown'}")
+        facts.append(f"lowest β {grading.reading(shown.results.lowest) if shown.results.lowest else 'unknown'}")
         facts.append(f"ε {number(state.epsilon, 2)}")
         facts.append(f"{state.calls.values:,} values, {state.calls.gradients:,} gradients")
     units = [f"units: {opened.project.units}"] if opened.project.units else []

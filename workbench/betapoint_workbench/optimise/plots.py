@@ -5,20 +5,23 @@ from itertools import pairwise
 
 import numpy as np
 
-from betapoint.arrays import Floats
+from betapoint.arrays import Floats, Ints
 from betapoint.opt.controls import Mode
-from betapoint.problem.results import Basis, Reliability, Slack
+from betapoint.problem.results import Basis
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.axis_names import design_axis
 from betapoint_workbench.optimise.trail import Trail
-from betapoint_workbench.session import Key, OpenProject, Snapshot
+from betapoint_workbench.results import Results
+from betapoint_workbench.roster import LONG, Key
+from betapoint_workbench.session import OpenProject, Snapshot
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, Legend, span_of
 from betapoint_workbench.widgets.panel import Page, Panel
 
 _MOST_LEVELS = 3
 _MOST_NAMED = 10
+_FEW = 20  # curves of a long list
 _ALIKE = 30  # variables share an axis in their own units if their bounds are within this factor
 _FLAGS = {Mode.LINEAR: "L", Mode.WATCHED: "C"}
 _ONE = np.zeros(1, dtype=np.intp)
@@ -47,10 +50,26 @@ class EpsilonPage(Page):
         return theme.tooltip(f"iteration {iteration}", f"ε = {number(10 ** self.plot.values[iteration, 0], 2)}")
 
 
-def _height(result: Reliability | Slack | None) -> float:
-    if isinstance(result, Slack):
-        return 100 * result.margin
-    return np.nan if result is None or result.beta is None or result.beyond else result.beta
+def _heights(results: Results, section: str) -> Floats:
+    """Of each item's curve, and under them the bases."""
+    rows = results.roster.span(section)
+    heights = np.where(results.beyond[rows], np.nan, results.figure[rows]) * (100 if section == "constraints" else 1)
+    return np.array([heights, results.basis[rows]])
+
+
+def _drawn(values: Floats, selected: Ints, shown: int) -> tuple[Ints, Floats | None]:
+    """Those with curves (the lowest now, each iteration's lowest, the selected), and the envelope of the rest."""
+    if values.shape[1] <= LONG:
+        return np.arange(values.shape[1]), None
+    if not len(values):
+        return selected[:_FEW], None
+    ranked = np.nan_to_num(values, nan=np.inf)
+    lowest, chosen = (
+        it[np.argsort(ranked[shown, it], kind="stable")[:_FEW]] for it in (np.arange(values.shape[1]), selected)
+    )
+    drawn = np.unique(np.concatenate([lowest, ranked.argmin(axis=1), selected[:1], chosen]))
+    rest = np.delete(values, drawn, axis=1)
+    return drawn, np.column_stack([np.fmin.reduce(rest, axis=1), np.fmax.reduce(rest, axis=1)])
 
 
 class GradedPanel(Panel):
@@ -58,9 +77,11 @@ class GradedPanel(Panel):
 
     def __init__(self, document: Document, section: str, title: str, explanation: str, quantity: str) -> None:
         more = "Dashed is an estimate, from a flag: L for Linear, C for Watched. Dotted is another branch's lowest."
+        more += f" Of more than {LONG}, only the lowest and the selected have curves; a grey band holds the rest."
         super().__init__(title, f"{explanation} {more}")
         self._document, self._section = document, section
-        self._keys: list[Key] = []
+        self._roster = document.roster
+        self._keys: list[Key] = []  # of the curves
         self._trail: list[Snapshot] = []
         self._rows: dict[Snapshot, Floats] = {}  # heights and bases, worked out once
         self.plot = HistoryPlot(quantity, theme.current().grades, self._describe)
@@ -70,17 +91,20 @@ class GradedPanel(Panel):
     def _display(self, levels: list[float], headroom: float) -> None:
         """The view holds the levels, the lowest curve and the selected ones; curves far above are of no interest."""
         document, trail, shown = self._document, Trail(self._document), self._document.shown
-        keys = [Key.of(item) for item in document.problem.items if item.section == self._section]
-        known = self._rows if keys == self._keys else {}
-        self._keys, self._trail, self.plot.names = keys, trail.snapshots, [key.name for key in keys]
+        roster, section = document.roster, self._section
+        known, rows = self._rows if roster is self._roster else {}, roster.sections[section]
+        self._roster, self._trail = roster, trail.snapshots
         self._rows = {each: known[each] if each in known else self._row(each) for each in trail.snapshots}
-        values, bases = (trail.values(lambda each, n=n: self._rows[each][n], len(keys)) for n in (0, 1))  # type: ignore[misc]
-        selected = set(document.selection.items)
-        lit = [curve for curve, key in enumerate(keys) if key in selected]
+        values, bases = (trail.values(lambda each, n=n: self._rows[each][n], len(rows)) for n in (0, 1))  # type: ignore[misc]
+        selected = np.array(roster.within(section, document.chosen), dtype=np.intp)
+        drawn, band = _drawn(values, selected, trail.shown)
+        self._keys = [roster.key(rows[it]) for it in drawn.tolist()]
+        self.plot.names = [key.name for key in self._keys]
+        values, bases, lit = values[:, drawn], bases[:, drawn], np.flatnonzero(np.isin(drawn, selected)).tolist()
 
         def compared(snapshot: Snapshot) -> Floats:
             heights = self._row(snapshot)[0]
-            return heights[lit] if lit else np.fmin.reduce(heights, keepdims=True, initial=np.nan)
+            return heights[drawn[lit]] if lit else np.fmin.reduce(heights, keepdims=True, initial=np.nan)
 
         overlays = trail.overlays(compared)
         low, high = span_of(np.concatenate([values, levels, *(others for others, _ in overlays)], axis=None))
@@ -88,18 +112,20 @@ class GradedPanel(Panel):
         high = min(high, span_of(np.concatenate(needed, axis=None))[1]) if levels else high
         curves = Curves(
             values,
-            np.array([grading.grade(shown.results[key]) if shown else 0 for key in keys], dtype=np.intp),
+            grading.grades(shown.results)[roster.span(section)][drawn] if shown else 0 * drawn,
             bases == Basis.ESTIMATE,
             bases[trail.shown] != Basis.EXACT if shown else None,
             self._flags(trail),
+            band,
         )
         self.plot.display(
             curves, (min(low, high - 0.1 * headroom) - 0.08 * (high - low), high), trail.shown, lit, overlays
         )
 
     def _row(self, snapshot: Snapshot) -> Floats:
-        results = [snapshot.results.get(key) for key in self._keys]
-        return np.array([list(map(_height, results)), [it.basis if it else Basis.NONE for it in results]], dtype=float)
+        """For the items that are shown, which steering may have made others than the snapshot's own."""
+        results, section = snapshot.results, self._section
+        return results.roster.aligned(_heights(results, section), section, self._roster, (np.nan, Basis.NONE))
 
     def _flags(self, trail: Trail) -> list[tuple[int, int, str]]:
         """At the last iteration before each change of mode, and where a change is waiting."""
@@ -125,7 +151,7 @@ class BetaPanel(GradedPanel):
         super().__init__(document, "limit_states", "Reliability indices", explanation, "β")
 
     def refresh(self) -> None:
-        targets = sorted({item.target for item in self._document.problem.items if item.target is not None})
+        targets = [it for it in np.unique(self._document.roster.targets).tolist() if not np.isnan(it)]
         self.plot.set_levels(
             [(it, f"target {number(it, 3)}" if len(targets) <= _MOST_LEVELS else "") for it in targets]
         )

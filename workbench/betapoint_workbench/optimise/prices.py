@@ -8,7 +8,8 @@ from betapoint.opt.state import Price
 from betapoint.runs.summary import change_in_words, effect_in_words
 from betapoint_workbench.document import Document
 from betapoint_workbench.optimise.axis_names import cost_unit
-from betapoint_workbench.session import Key, OpenProject
+from betapoint_workbench.roster import Key
+from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.cells import Gauge
 from betapoint_workbench.widgets.panel import Page

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QMenu
@@ -10,10 +11,11 @@ from betapoint.opt.controls import Mode
 from betapoint.problem.results import Basis, Reliability, Slack
 from betapoint.wording import number, probability
 from betapoint_workbench.document import Document
-from betapoint_workbench.session import Key
+from betapoint_workbench.roster import LONG, Key
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.cells import Cell, Gauge
 from betapoint_workbench.widgets.grading import Grade
+from betapoint_workbench.widgets.outline import Group, grouped
 from betapoint_workbench.widgets.panel import Panel
 from betapoint_workbench.widgets.table import Column, Table
 
@@ -35,16 +37,18 @@ class RequirementsPanel(Panel):
     def __init__(self, document: Document, section: str, title: str, explanation: str) -> None:
         super().__init__(title, explanation)
         self._document, self._section = document, section
-        self.keys = self._keys()
+        self._roster = document.roster
 
     def _build(self, menu: QMenu, gauge: str, value: str, explanation: str, *further: Column) -> None:
         def worst_first(row: int) -> tuple[int, float]:
             return grading.severity(result) if (result := self._result(row)) else (0, 0.0)
 
         def name(row: int) -> str:
-            return self.keys[row].name
+            return self.key(row).name
 
-        reading, names = self._with_result(grading.reading), [key.name for key in self.keys] or ["a_new_constraint"]
+        rows = self._roster.sections[self._section]
+        reading = self._with_result(grading.reading)
+        names = ["▸ " * (len(rows) > LONG) + self._roster.items[row].name for row in rows] or ["a_new_constraint"]
         columns = [
             Column("name", "Click a heading to sort.", widest(names, "name"), name, key=name),
             Column(gauge, explanation, "", self._with_result(self._gauge), key=worst_first),
@@ -54,30 +58,43 @@ class RequirementsPanel(Panel):
         if self._document.steerable:
             mode, ink = self._mode, self._mode_ink
             columns.append(
-                Column("mode", _MODE_HELP, "Watched ▾", mode, key=mode, colour=ink, press=lambda _, at: menu.popup(at))
+                Column(
+                    "mode",
+                    _MODE_HELP,
+                    "Watched ▾",
+                    mode,
+                    key=mode,
+                    colour=ink,
+                    press=lambda _, at: menu.popup(at),
+                    summary=self._modes,
+                )
             )
         self.table = table = Table(self.title.text(), columns, self._describe)
-        table.chosen.connect(lambda rows: self._document.select_items(tuple(self.keys[row] for row in rows)))
+        table.chosen.connect(lambda rows: self._document.select_items(tuple(map(self.key, rows))))
         if self._document.steerable:
             table.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             table.customContextMenuRequested.connect(lambda at: table.popup(table.viewport().mapToGlobal(at), menu))
         self.column.addWidget(table)
-        if len(self.keys) > _LONG:
+        if len(rows) > _LONG:
             table.sort_by(2)
 
     _WIDEST = "est. 10.00"
 
     def refresh(self) -> None:
-        self.keys = self._keys()
-        rows = {key: row for row, key in enumerate(self.keys)}
-        self.table.display(len(rows), [rows[key] for key in self._document.selection.items if key in rows])
+        document, section = self._document, self._section
+        roster = self._roster = document.roster
+        rows, groups = roster.sections[section], list[Group]()
+        if len(rows) > LONG:
+            order = grading.worst_first(document.shown.results, section) if document.shown else np.arange(len(rows))
+            groups = grouped(order, roster.entry[roster.span(section)], lambda row: roster.items[rows[row]].key)
+        self.table.display(len(rows), roster.within(section, document.chosen), groups)
 
-    def _keys(self) -> list[Key]:
-        return [Key.of(item) for item in self._document.problem.items if item.section == self._section]
+    def key(self, row: int) -> Key:
+        return self._roster.key(self._roster.sections[self._section][row])
 
     def _result(self, row: int) -> Reliability | Slack | None:
         shown = self._document.shown
-        return shown.results.get(self.keys[row]) if shown else None
+        return shown.results.get(self.key(row)) if shown else None
 
     def _with_result(self, cell: Callable[[Reliability | Slack], Cell]) -> Callable[[int], Cell]:
         return lambda row: cell(result) if (result := self._result(row)) else None
@@ -103,26 +120,32 @@ class RequirementsPanel(Panel):
         return theme.current().muted if result.basis >= Basis.ESTIMATE else None
 
     def _mode(self, row: int) -> str:
-        controls, name = self._document.controls, self.keys[row].name
-        method = controls.methods.get(name, "") if controls.mode(name) == Mode.EXACT else ""
-        return f"{method.upper() or controls.mode(name).capitalize()} ▾"
+        mode = self._document.mode(name := self.key(row).name)
+        method = self._document.controls.methods.get(name, "") if mode == Mode.EXACT else ""
+        return f"{method.upper() or mode.capitalize()} ▾"
+
+    def _modes(self, group: Group) -> str:
+        """What the engineer has chosen for all of them; or else the most critical's."""
+        pinned, first = self._document.controls.pinned, self._mode(group.items[0])
+        rows = [row for row in group.items if self.key(row).name in pinned] if pinned else []
+        alike = not rows or (len(rows) == len(group.items) and all(self._mode(row) == first for row in rows))
+        return first if alike else "Mixed ▾"
 
     def _mode_ink(self, row: int) -> QColor:
-        controls, name, colours = self._document.controls, self.keys[row].name, theme.current()
+        controls, name, colours = self._document.controls, self.key(row).name, theme.current()
         if name not in controls.pinned:
             return colours.muted
         return colours.text if controls.mode(name) == Mode.EXACT else colours.accent
 
     def _describe(self, row: int) -> str:
-        return theme.tooltip(*(grading.describe(result) if (result := self._result(row)) else [self.keys[row].name]))
+        return theme.tooltip(*(grading.describe(result) if (result := self._result(row)) else [self.key(row).name]))
 
 
 class LimitStatesPanel(RequirementsPanel):
     def __init__(self, document: Document, menu: QMenu) -> None:
         explanation = "Each way in which the structure can fail, with its reliability index β by FORM."
         super().__init__(document, "limit_states", "Limit states", explanation)
-        self._targets: list[str] = []
-        target = Column("target", "The least β allowed.", "target", lambda row: self._targets[row], right=True)
+        target = Column("target", "The least β allowed.", "target", self._target, right=True)
         if document.steerable:
             last = Column("", "How β changed in the last iteration.", "↗", self._trend)
         else:
@@ -133,12 +156,15 @@ class LimitStatesPanel(RequirementsPanel):
         self._build(menu, "", "β", explanation, target, last)
 
     def refresh(self) -> None:
-        self._targets = [number(item.target, 3) for item in self._document.problem.limit_states.items]
-        distinct = set(self._targets)
-        self.table.retitle(1, f"β ≥ {self._targets[0]}" if len(distinct) == 1 and distinct != {"-"} else "")
+        targets = np.unique(self._document.problem.limit_states.targets).tolist()
+        distinct = {number(None if np.isnan(it) else it, 3) for it in targets}
+        self.table.retitle(1, f"β ≥ {min(distinct)}" if len(distinct) == 1 and distinct != {"-"} else "")
         self.table.setColumnHidden(3, len(distinct) <= 1)
         self.table.setColumnHidden(4, len(distinct) > 1 and self._document.steerable)  # there is no room for both
         super().refresh()
+
+    def _target(self, row: int) -> str:
+        return number(self._roster.items[row].target, 3)
 
     def _probability(self, row: int) -> str:
         return probability(result) if isinstance(result := self._result(row), Reliability) else ""

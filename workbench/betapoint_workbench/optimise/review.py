@@ -12,7 +12,8 @@ from betapoint.runs.summary import Comparison, comparisons, in_words, standing
 from betapoint.runs.tree import Node
 from betapoint.wording import number
 from betapoint_workbench.document import Document
-from betapoint_workbench.session import Key, OpenProject
+from betapoint_workbench.roster import Key
+from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.cells import Tick
 from betapoint_workbench.widgets.grading import Grade
@@ -63,7 +64,7 @@ class CheckPage(Page):
         check = shown.state.check if shown and not shown.is_forecast else None
         self.rows = list(comparisons(shown.state)) if shown and check else []
         if shown and check:
-            missed = shown.assessment.unmet
+            missed = shown.results.unmet
             text = f"Missed: {listed(missed)}." if missed else "Every requirement holds."
             text += f" Brought back as random: {listed(sorted(check.held))}." if check.held else ""
             text += "" if self.rows else " Nothing had been set aside."
@@ -100,7 +101,7 @@ class BranchesPage(Page):
             )
 
         def lowest(tip: Node) -> Reliability | None:
-            return tip.state.assessment.lowest
+            return document.snapshot(tip).results.lowest
 
         columns = [
             Column(
@@ -122,8 +123,8 @@ class BranchesPage(Page):
             figure(
                 "total cost" if opened.problem.economy and opened.problem.economy.counts_failure else opened.cost_name,
                 "000.0000",
-                lambda tip: tip.state.assessment.total_cost or 0.0,
-                lambda tip: number(tip.state.assessment.total_cost, 6),
+                lambda tip: tip.state.iterate.assessment.total_cost or 0.0,
+                lambda tip: number(tip.state.iterate.assessment.total_cost, 6),
             ),
             figure(
                 "lowest β",

@@ -55,7 +55,9 @@ class SensitivityPage(Page):
             self.note.setText("Select a limit state to see what drives it." if shown else "Waiting for the analysis.")
             return
         lines = grading.describe(result)
-        self.title.setText(f"{lines[0]}{', from its last search' if result.basis == Basis.ESTIMATE else ''}")
+        if result.basis == Basis.ESTIMATE and result.name in shown.state.surveyed:
+            lines.append("Set it to Exact, or open Analyse, for its design point.")
+        self.title.setText(lines[0] + ", from its last search" * (drawable and result.basis == Basis.ESTIMATE))
         self.note.setText("\n".join(filter(None, lines[1:])))
         if result.alpha is not None and result.x is not None and result.dbeta is not None:
             self.alpha.display(self._alpha_bars(result.alpha.tolist(), result.x.tolist()))

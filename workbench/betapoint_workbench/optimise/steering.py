@@ -29,8 +29,15 @@ def steer(document: Document, change: Intervention) -> None:
 
 
 def selected(document: Document, section: str = "") -> list[str]:
-    shown = document.shown.results if document.shown else {}
-    return [key.name for key in document.selection.items if key in shown and section in ("", key.section)]
+    return document.roster.briefly(_rows(document, section)) if document.shown else []
+
+
+def _rows(document: Document, section: str) -> list[int]:
+    return [row for row in document.chosen if not section or row in document.roster.sections[section]]
+
+
+def _first_state(document: Document) -> str:
+    return document.roster.items[_rows(document, "limit_states")[0]].name
 
 
 def set_mode(document: Document, mode: Mode | None) -> None:
@@ -59,8 +66,8 @@ def toggle_held(document: Document) -> None:
 
 
 def ask_target(document: Document, parent: QWidget) -> None:
-    names = selected(document, "limit_states")
-    now = next((item.target for item in document.steered.limit_states.items if item.name == names[0]), None)
+    names, first = selected(document, "limit_states"), _first_state(document)
+    now = next((item.target for item in document.steered.limit_states.items if item.name == first), None)
     form = Form(parent, "Target", f"For {listed(names)}.")
     target = form.number("Least &β", now, "The reliability index that the design must reach.")
     form.ask(lambda: document.steer(Intervention(targets=dict.fromkeys(names, target() or 0.0))))
@@ -69,7 +76,10 @@ def ask_target(document: Document, parent: QWidget) -> None:
 def ask_method(document: Document, parent: QWidget) -> None:
     names = selected(document, "limit_states")
     intro = "With SORM, Breitung's index must reach the target. MVFO and MMV are estimates until the final check."
-    form, now = Form(parent, "Method", f"For {listed(names)}. {intro}"), document.controls.methods.get(names[0], "form")
+    form, now = (
+        Form(parent, "Method", f"For {listed(names)}. {intro}"),
+        document.controls.methods.get(_first_state(document), "form"),
+    )
     method = form.choice("&Method", [each.upper() for each in CONSTRAINT_METHODS], now.upper(), intro)
     form.ask(lambda: document.steer(Intervention(methods=dict.fromkeys(names, method().lower()))))
 

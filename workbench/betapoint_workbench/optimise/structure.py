@@ -7,7 +7,8 @@ from betapoint.problem.geometry import Shape, shape
 from betapoint.problem.results import Basis
 from betapoint.wording import number
 from betapoint_workbench.document import Document
-from betapoint_workbench.session import Key, OpenProject, Selection, Snapshot
+from betapoint_workbench.roster import NOWHERE, Key
+from betapoint_workbench.session import OpenProject, Selection, Snapshot
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.panel import Panel
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
@@ -26,8 +27,6 @@ class StructurePanel(Panel):
         structure = opened.problem.structure
         assert structure
         self._document, self._opened, self._source = document, opened, structure.source
-        self._structure, self._problem = structure, opened.problem
-        self._items = self._placed()
         self._shapes: dict[Snapshot, Shape] = {}
         self._start = shape(opened.problem, opened.problem.design.start)
         self.view = StructureView(self._scene(), self._describe)
@@ -37,60 +36,52 @@ class StructurePanel(Panel):
     def refresh(self) -> None:
         self.view.display(self._scene())
 
-    def _placed(self) -> dict[Hit, list[Key]]:
-        """The items on each member and node."""
-        placed: dict[Hit, list[Key]] = {}
-        for item in self._problem.items:
-            if item.member is not None:
-                placed.setdefault((self._structure.member_index[item.member], None), []).append(Key.of(item))
-            elif item.node is not None:
-                placed.setdefault((None, self._structure.node_index[item.node]), []).append(Key.of(item))
-        return placed
-
     def _scene(self) -> Scene:
-        document, known = self._document, self._shapes
+        document, known, roster = self._document, self._shapes, self._document.roster
         shown, selection = document.shown, document.selection
-        if document.problem is not self._problem:
-            self._problem = document.problem
-            self._items = self._placed()
         line = [*map(document.snapshot, document.position.line), *filter(None, [shown])]
         self._shapes = {each: known.get(each) or shape(each.problem, each.assessment.design) for each in line}
-        shapes, chosen = list(self._shapes.values()) or [self._start], set(selection.items)
-        hits = [hit for hit, keys in self._items.items() if not chosen.isdisjoint(keys)]
-        hits.append((selection.member, selection.node))
-        members, nodes = ([index for index in column if index is not None] for column in zip(*hits, strict=True))
+        shapes, chosen = list(self._shapes.values()) or [self._start], document.chosen
+        members, nodes = (set(places[chosen].tolist()) for places in (roster.members, roster.nodes))
         for variable in selection.variables:
             influence = self._opened.influences[variable]
-            members, nodes = members + influence.sized.tolist(), nodes + influence.moved.tolist()
-        first = (item for item in self._problem.items if selection.items[:1] == (Key.of(item),))
-        combination, names = next((item.sides[0].combination for item in first), 0), list(self._source.combinations)
+            members, nodes = members.union(influence.sized.tolist()), nodes.union(influence.moved.tolist())
+        combination = roster.items[chosen[0]].sides[0].combination if chosen else 0
+        names = list(self._source.combinations)
         return Scene(
             self._shapes[shown] if shown else self._start,
             # Both scales cover the whole branch, so that iterations can be compared.
-            np.concatenate([each.points for each in shapes]),
+            np.concatenate(
+                [it.points for it in shapes if it is shapes[0] or not np.array_equal(it.points, shapes[0].points)]
+            ),
             max(float(each.area.max()) for each in shapes),
             *self._grades(),
-            grading.legend(self._problem),
+            grading.legend(roster),
             (combination, names[combination] if len(names) > 1 else ""),
-            sorted(set(members)),
-            sorted(set(nodes)),
+            sorted(it for it in {*members, selection.member} - {NOWHERE} if it is not None),
+            sorted(it for it in {*nodes, selection.node} - {NOWHERE} if it is not None),
         )
 
     def _grades(self) -> tuple[Ints, Ints, Mask]:
-        count = len(self._source.members)
+        """Of the worst item on each member and on each node, and whether that is an estimate."""
+        count, roster = len(self._source.members), self._document.roster
         grades = np.full(count + len(self._source.nodes), UNGRADED)
         estimated = np.zeros(len(grades), dtype=bool)
         if shown := self._document.shown:
-            for (member, node), keys in self._items.items():
-                worst, place = min(map(shown.results.__getitem__, keys), key=grading.grade), member
-                place = count + (node or 0) if place is None else place
-                grades[place], estimated[place] = grading.grade(worst), worst.basis == Basis.ESTIMATE
+            place = np.where(roster.members == NOWHERE, count + roster.nodes, roster.members)
+            own = grading.grades(shown.results)
+            order = np.argsort(own, kind="stable")
+            order = order[((roster.members != NOWHERE) | (roster.nodes != NOWHERE))[order]]
+            worst = order[np.unique(place[order], return_index=True)[1]]
+            grades[place[worst]], estimated[place[worst]] = own[worst], shown.results.basis[worst] == Basis.ESTIMATE
         return grades[:count], grades[count:], estimated
 
     def _worst_first(self, hit: Hit) -> list[Key]:
-        results = self._document.shown.results if self._document.shown else {}
-        keys = [key for key in self._items.get(hit, []) if key in results]
-        return sorted(keys, key=lambda key: grading.severity(results[key]))
+        shown, roster = self._document.shown, self._document.roster
+        if shown is None:
+            return []
+        rows = sorted(roster.at(*hit).tolist(), key=lambda row: grading.severity(shown.results.at(row)))
+        return list(map(roster.key, rows))
 
     def _pick(self, hit: Hit) -> None:
         self._document.select(Selection(tuple(self._worst_first(hit)[:1]), *hit))

@@ -146,7 +146,7 @@ class Lanes(QWidget):
         state = node.state
         return theme.tooltip(
             f"{self._document.position.run.branches[node.branch]}, iteration {state.number}",
-            f"cost {number(state.assessment.total_cost, 6)}",
+            f"cost {number(state.iterate.assessment.total_cost, 6)}",
             in_words(node.intervention),
             f"{state.status}: {state.message}" if state.message else "",
         )
@@ -173,5 +173,5 @@ def _colour(node: Node) -> QColor:
     state, colours = node.state, theme.current()
     if state.status == Status.CONVERGED:
         return colours.good
-    missed = state.status != Status.RUNNING or (state.check and not state.message and state.assessment.unmet)
+    missed = state.status != Status.RUNNING or (state.check and not state.message and state.iterate.assessment.unmet)
     return colours.grades[Grade.SHORT] if missed else colours.of_series(node.branch)

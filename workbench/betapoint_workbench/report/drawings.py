@@ -11,6 +11,7 @@ from betapoint.arrays import Floats
 from betapoint.problem.results import Basis
 from betapoint.reporting.content import Drawing
 from betapoint_workbench.report.canvas import WIDTH, Entry, canvas, lettering, swatch
+from betapoint_workbench.roster import roster_of
 from betapoint_workbench.widgets import grading, structure_painter, theme
 from betapoint_workbench.widgets.camera import Camera
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
@@ -70,7 +71,7 @@ def _scene(drawing: Drawing) -> Scene:
         if grading.grade(result) < grades[place]:
             grades[place], estimated[place] = grading.grade(result), result.basis == Basis.ESTIMATE
     combination = drawing.combination, names[drawing.combination] if len(names) > 1 else ""
-    legend = grading.legend(problem)
+    legend = grading.legend(roster_of(problem))
     return Scene(
         shape, shape.points, float(shape.area.max()), grades[:count], grades[count:], estimated, legend, combination
     )

@@ -11,6 +11,7 @@ from betapoint.arrays import norm
 from betapoint.reporting.content import FrameDrawing, Gallery
 from betapoint_workbench.report.canvas import WIDTH, canvas, lettering
 from betapoint_workbench.report.drawings import MOST_NUMBERED, paint_numbers
+from betapoint_workbench.roster import roster_of
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.camera import Camera
 from betapoint_workbench.widgets.frame_painter import (
@@ -30,7 +31,9 @@ _SMALL = 12  # members; such a frame needs less room
 def draw_frame(drawing: FrameDrawing) -> QImage:
     problem, shape = drawing.problem, drawing.shape
     marks = checked_ends(problem, drawing.assessment, shape) if drawing.assessment else {}
-    scene = FrameScene(shape, drawing.mechanism, moments=drawing.moments, marks=marks, legend=grading.legend(problem))
+    scene = FrameScene(
+        shape, drawing.mechanism, moments=drawing.moments, marks=marks, legend=grading.legend(roster_of(problem))
+    )
     across, up = np.ptp(scene.extent, axis=0)
     highest = _HIGHEST * (0.8 if len(shape.ends) <= _SMALL else 1)
     height = int(np.clip((WIDTH - 2 * _MARGIN) * up / (across or 1e-9) + 2 * _MARGIN, _LOWEST, highest))

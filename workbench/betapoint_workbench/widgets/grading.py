@@ -4,9 +4,13 @@ from bisect import bisect_right
 from enum import IntEnum
 from itertools import pairwise
 
+import numpy as np
+
 from betapoint import wording
-from betapoint.problem.problem import Problem
+from betapoint.arrays import Ints
 from betapoint.problem.results import BETA_TOLERANCE, CONSTRAINT_TOLERANCE, Basis, Reliability, Slack
+from betapoint_workbench.results import UNFORECAST, Results
+from betapoint_workbench.roster import NOWHERE, Roster
 
 
 class Grade(IntEnum):
@@ -46,19 +50,39 @@ def severity(result: Reliability | Slack) -> tuple[int, float]:
     return grade(result), 0.0 if result.basis == Basis.NONE else spare
 
 
-def legend(problem: Problem) -> tuple[str, list[str]]:
+def grades(results: Results) -> Ints:
+    """`grade` of them all."""
+    figure, roster = results.figure, results.roster
+    steps = np.where(
+        np.isnan(roster.targets),
+        np.searchsorted(_WITHOUT_TARGET, figure, "right"),
+        np.searchsorted(_ABOVE_TARGET, figure - roster.targets, "right"),
+    )
+    steps = np.where(roster.plain, np.searchsorted(_MARGIN, figure, "right"), steps)
+    graded = np.where(np.isnan(figure) & ~roster.plain, Grade.FAILED, Grade.SHORT + steps)
+    return np.where(results.basis == Basis.NONE, Grade.OFF, graded)
+
+
+def worst_first(results: Results, section: str) -> Ints:
+    """A section's items by `severity`, numbered within it."""
+    rows = results.roster.span(section)
+    spare = np.nan_to_num(results.figure[rows]) - np.nan_to_num(results.roster.targets[rows])
+    return np.lexsort((np.where(results.basis[rows] == Basis.NONE, 0.0, spare), grades(results)[rows]))
+
+
+def legend(roster: Roster) -> tuple[str, list[str]]:
     """A title and the words for each grade from SHORT on, for the limit states and constraints on the truss."""
-    placed = [item for item in problem.items if item.member is not None or item.node is not None]
-    kinds = {item.target if item.section == "limit_states" else "constraint" for item in placed}
-    if kinds == {"constraint"}:
+    placed = (roster.members != NOWHERE) | (roster.nodes != NOWHERE)
+    plain, targets = roster.plain[placed], np.unique(roster.targets[placed])
+    if len(plain) and plain.all():
         return "margin", _ranges([f"{abs(edge):.0%}" for edge in _MARGIN])
-    if kinds == {None}:
+    if len(plain) and not plain.any() and np.isnan(targets).all():
         return "β", _ranges([f"{edge:g}" for edge in _WITHOUT_TARGET])
-    if not all(isinstance(kind, float) for kind in kinds):
+    if np.isnan(targets).any():
         return "safety", ["short", "tight", "clear", "ample", "far"]
     offsets = (0.0, *_ABOVE_TARGET[1:])
-    if len(kinds) == 1:
-        return "β", _ranges([wording.number((placed[0].target or 0.0) + offset, 3) for offset in offsets])
+    if len(targets) == 1:
+        return "β", _ranges([wording.number(targets[0] + offset, 3) for offset in offsets])
     return "β − target", _ranges([f"{offset:g}" for offset in offsets])
 
 
@@ -67,12 +91,14 @@ def _ranges(edges: list[str]) -> list[str]:
 
 
 def reading(result: Reliability | Slack) -> str:
-    return wording.reading(result, "≈")
+    return "-" if result.side == UNFORECAST else wording.reading(result, "≈")
 
 
 def describe(result: Reliability | Slack) -> list[str]:
     """Lines for a tooltip."""
     heading = f"{result.name} ({result.side})" if result.side else result.name
+    if result.side == UNFORECAST:
+        return [heading, "It is not on the optimiser's shortlist, so it has no gradient to forecast by."]
     if result.basis == Basis.NONE:
         return [heading, "Switched off: it has no value until the final check."]
     caveat = _CAVEATS.get(result.basis, "")

@@ -29,6 +29,7 @@ class Curves:
     estimated: Mask | None = None  # like the values; a curve is dashed to and from such a point
     hollow: Mask | None = None  # for each curve, whether its dot at the iteration shown is not exact
     flags: Sequence[tuple[int, int, str]] = ()  # iteration, curve and letter
+    band: Floats | None = None  # (iterations, 2): the envelope of further curves that are not drawn
 
 
 class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
@@ -74,7 +75,10 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         if self.curves.estimated is not None:
             marked = self.curves.estimated & np.isfinite(self.values)
             cells[marked] = [f"est. {value:.6g}" for value in self.values[marked]]
-        return [("iteration", *self.names), *((number, *row) for number, row in enumerate(cells.tolist()))]
+        names = list(self.names)
+        if self.curves.band is not None:
+            cells, names = np.hstack([cells, self.curves.band]), [*names, "the rest, est. from", "the rest, est. to"]
+        return [("iteration", *names), *((number, *row) for number, row in enumerate(cells.tolist()))]
 
     def set_levels(self, levels: Sequence[tuple[float, str]]) -> None:
         """Their labels stand side by side, since the lines may be close together."""
@@ -110,7 +114,7 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
                 ink.setAlphaF(0.4 if len(lit) and not selected else 1.0)
                 strokes.append(Stroke(values, which & ~dashed, ink, width, Qt.PenStyle.SolidLine))
                 strokes.append(Stroke(values, which & dashed, ink, 2.5 if selected else 1, Qt.PenStyle.DashLine))
-        self._lines.display(strokes, [(x, values[x, curve], letter) for x, curve, letter in curves.flags])
+        self._lines.display(strokes, [(x, values[x, curve], letter) for x, curve, letter in curves.flags], curves.band)
 
         here = values[shown] if count else np.full(many, np.nan)
         dotted = np.argsort(here)[: min(np.isfinite(here).sum(), 2 * _CROWD)][::-1].tolist()

@@ -28,10 +28,13 @@ class Strokes(pg.GraphicsObject):  # type: ignore[misc]
         super().__init__()
         self._strokes: Sequence[Stroke] = ()
         self._flags: Sequence[tuple[float, float, str]] = ()
+        self._band: Floats | None = None
 
-    def display(self, strokes: Sequence[Stroke], flags: Sequence[tuple[float, float, str]]) -> None:
+    def display(
+        self, strokes: Sequence[Stroke], flags: Sequence[tuple[float, float, str]], band: Floats | None = None
+    ) -> None:
         """A flag is a point and a letter."""
-        self._strokes, self._flags = strokes, flags
+        self._strokes, self._flags, self._band = strokes, flags, band
         self.update()
 
     def viewTransformChanged(self) -> None:
@@ -45,6 +48,14 @@ class Strokes(pg.GraphicsObject):  # type: ignore[misc]
         scale, top = painter.transform(), self.boundingRect().normalized().bottom()
         painter.resetTransform()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if self._band is not None and len(known := np.flatnonzero(np.isfinite(self._band).all(axis=1))):
+            low, high = np.minimum(self._band[known], top).T
+            edge = zip([*known.tolist(), *known[::-1].tolist()], [*low.tolist(), *high[::-1].tolist()], strict=True)
+            grey = QColor(theme.current().faint)
+            grey.setAlpha(70)
+            painter.setPen(theme.current().faint)
+            painter.setBrush(grey)
+            painter.drawPolygon([scale.map(QPointF(x, y)) for x, y in edge])
         for stroke in self._strokes:
             before, after = stroke.values[:-1], stroke.values[1:]
             drawn = stroke.drawn & np.isfinite(before + after) & (np.minimum(before, after) < top)

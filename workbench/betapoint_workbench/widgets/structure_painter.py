@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
@@ -15,6 +16,8 @@ from betapoint_workbench.widgets.grading import Grade
 
 UNGRADED = len(Grade)
 SYMBOL_WIDTH = 20
+MANY = 1500  # members, from which they are plain hairlines
+_FEW_LIT = 20
 _ARROW = 34.0  # pixels, for the largest load
 _MOST_ARROWS = 300  # with more, arrows are thinned out
 
@@ -41,24 +44,28 @@ def paint_sketch(painter: QPainter, frame: QRectF, shape: Shape) -> None:
 
 
 def paint_ghost(painter: QPainter, screen: Floats, shape: Shape) -> None:
-    paint_lines(painter, screen[shape.ends], theme.current().faint, 0.8)
+    if len(shape.ends) <= MANY:
+        paint_lines(painter, screen[shape.ends], theme.current().faint, 0.8)
 
 
 def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -> None:
     colours, shape = theme.current(), scene.shape
     segments, estimated = screen[shape.ends], scene.estimated[: len(shape.ends)]
-    widths = np.maximum(1, np.round(2 * _full_width(scene) * np.sqrt(shape.area / scene.largest_area)) / 2)
     glow = QColor(colours.good)
     glow.setAlpha(110)
-    for width in np.unique(widths[scene.lit_members]):
-        paint_lines(painter, segments[scene.lit_members][widths[scene.lit_members] == width], glow, width + 9)
-    paint_supports(painter, screen, shape, 7)
-    for grade in range(UNGRADED, -1, -1):  # the worst on top
-        graded = scene.member_grades == grade
-        for width in np.unique(widths[graded]):
-            for dashed in np.unique(estimated[graded & (widths == width)]):
-                alike = graded & (widths == width) & (estimated == dashed)
-                paint_lines(painter, segments[alike], _colour(grade), width, dashed=dashed)
+    if len(segments) > MANY:
+        _paint_crowd(painter, scene, screen)
+    else:
+        widths = np.maximum(1, np.round(2 * _full_width(scene) * np.sqrt(shape.area / scene.largest_area)) / 2)
+        for width in np.unique(widths[scene.lit_members]):
+            paint_lines(painter, segments[scene.lit_members][widths[scene.lit_members] == width], glow, width + 9)
+        paint_supports(painter, screen, shape, 7)
+        for grade in range(UNGRADED, -1, -1):  # the worst on top
+            graded = scene.member_grades == grade
+            for width in np.unique(widths[graded]):
+                for dashed in np.unique(estimated[graded & (widths == width)]):
+                    alike = graded & (widths == width) & (estimated == dashed)
+                    paint_lines(painter, segments[alike], _colour(grade), width, dashed=dashed)
     paint_loads(painter, screen, shape.loads[scene.combination[0]], axes)
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(glow)
@@ -71,6 +78,22 @@ def paint_scene(painter: QPainter, scene: Scene, screen: Floats, axes: Floats) -
         painter.drawEllipse(QPointF(*screen[node]), 6.5, 6.5)
 
 
+def _paint_crowd(painter: QPainter, scene: Scene, screen: Floats) -> None:
+    """Estimates as hairlines, which Qt draws ten times as fast as dashes; over them the searched and the selected."""
+    segments, grades, colours = screen[scene.shape.ends], scene.member_grades, theme.current()
+    searched, lit = ~scene.estimated[: len(segments)] & (grades < Grade.OFF), segments[scene.lit_members]
+    searched &= searched.sum() <= MANY
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    for grade in range(UNGRADED, -1, -1):
+        colour = colours.line if len(lit) > _FEW_LIT else _colour(grade)
+        paint_lines(painter, segments[(grades == grade) & ~searched], colour, 1)
+    paint_lines(painter, lit, colours.good, 1 if len(lit) > _FEW_LIT else 9)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    paint_supports(painter, screen, scene.shape, 3)
+    for grade in range(UNGRADED, -1, -1):
+        paint_lines(painter, segments[(grades == grade) & searched], _colour(grade), 3)
+
+
 def legend_entries(scene: Scene) -> list[tuple[str, int | str]]:
     """Text, and a grade or the kind of symbol that goes with it."""
     title, ranges = scene.legend
@@ -79,12 +102,14 @@ def legend_entries(scene: Scene) -> list[tuple[str, int | str]]:
     if (grades < UNGRADED).any():
         entries += [(title, ""), *zip(ranges, range(Grade.SHORT, Grade.OFF), strict=True)]
     entries += [("failed", Grade.FAILED)] if (grades == Grade.FAILED).any() else []
-    entries += [("estimate", "dashes")] if scene.estimated.any() else []
+    crowd = len(scene.member_grades) > MANY
+    entries += [("estimate", "hairline" if crowd else "dashes")] if scene.estimated.any() else []
     grey = [
         word for word, grade in (("off", Grade.OFF), ("no limit", UNGRADED)) if (scene.member_grades == grade).any()
     ]
     entries += [(" or ".join(grey), UNGRADED)] if grey else []
-    entries += [(f"area {number(scene.largest_area, 3)}", "width"), ("support", "support")]
+    entries += [] if crowd else [(f"area {number(scene.largest_area, 3)}", "width")]
+    entries.append(("support", "support"))
     load = f"load ({scene.combination[1]})" if scene.combination[1] else "load"
     return [*entries, (load, "load")] if scene.shape.loads.any() else entries
 
@@ -98,8 +123,8 @@ def paint_legend_entry(painter: QPainter, scene: Scene, box: QRectF, text: str, 
         _arrows(painter, stroke[:, 1] + [2, 0], np.array([[14.0, 0.0]]))
     elif symbol == "dashes":
         paint_lines(painter, stroke + np.array([[-3, 0], [3, 0]]), colours.muted, 3, dashed=True)
-    elif symbol == "width":
-        paint_lines(painter, stroke, colours.muted, _full_width(scene))
+    elif symbol in ("width", "hairline"):
+        paint_lines(painter, stroke, colours.muted, _full_width(scene) if symbol == "width" else 1)
     elif isinstance(symbol, int):
         paint_lines(painter, stroke, _colour(symbol), 4)
     painter.setPen(colours.text if symbol == "" else colours.muted)
@@ -128,7 +153,11 @@ def paint_lines(painter: QPainter, segments: Floats, colour: QColor, width: floa
     if dashed:
         pen.setDashPattern([7 / width, 3 / width])
     painter.setPen(pen)
-    painter.drawLines([QLineF(*ends) for ends in segments.reshape(-1, 4).tolist()])
+    lines = PrimitiveArray(QLineF, 4)  # one block of memory, not an object for each
+    lines.resize(len(segments))
+    lines.ndarray()[:] = segments.reshape(-1, 4)
+    if len(segments):
+        painter.drawLines(*lines.drawargs())
 
 
 def paint_supports(painter: QPainter, screen: Floats, shape: Shape, size: float) -> None:

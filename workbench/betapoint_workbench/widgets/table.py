@@ -3,11 +3,13 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import groupby
 from typing import Any
 
 from PySide6.QtCore import (
     QAbstractItemModel,
     QAbstractTableModel,
+    QEvent,
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
@@ -40,6 +42,7 @@ from PySide6.QtWidgets import (
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.cells import INSET, Cell, Gauge, Tick, paint_cell
 from betapoint_workbench.widgets.export import TABLE_KINDS, copy_rows, saving_actions
+from betapoint_workbench.widgets.outline import Group, Outline
 
 Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -61,6 +64,7 @@ class Column:
     drag: Callable[[int, float, bool], None] | None = None  # by a share of the width; and whether it is let go
     edit: Callable[[int, str], None] | None = None
     full: Callable[[int], str] | None = None  # the text to edit, if the cell shows it rounded
+    summary: Callable[[Group], Cell] | None = None  # in a group's heading, if not its first item's cell
 
     def exported(self, item: int, cell: Cell) -> object:
         """For a spreadsheet. Only a column of figures has numbers: a name may look like one."""
@@ -76,7 +80,14 @@ class _Model(QAbstractTableModel):
     def __init__(self, columns: Sequence[Column], describe: Callable[[int], str]) -> None:
         super().__init__()
         self.columns, self._describe = list(columns), describe
-        self.order: list[int] = []  # the item in each row
+        self.outline = Outline()
+        self.order: list[int] = []  # the outline's line in each row
+
+    def cell(self, line: int, section: int) -> Cell:
+        column, group = self.columns[section], self.outline.group(line)
+        if group and section == 0:
+            return self.outline.heading(group)
+        return column.summary(group) if group and column.summary else column.cell(self.outline.items(line)[0])
 
     def rowCount(self, parent: Index | None = None) -> int:
         return 0 if parent is not None and parent.isValid() else len(self.order)
@@ -100,10 +111,15 @@ class _Model(QAbstractTableModel):
         return column.title if role == _Role.DisplayRole else None
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        column, item = self.columns[index.column()], self.order[index.row()]
+        line = self.order[index.row()]
         if role == _Role.DisplayRole:
-            return cell if isinstance(cell := column.cell(item), str) else None
-        return self._describe(item) if role == _Role.ToolTipRole else None
+            return cell if isinstance(cell := self.cell(line, index.column()), str) else None
+        if role != _Role.ToolTipRole:
+            return None
+        if group := self.outline.group(line):
+            lead = f"{group.name} has {len(group.items):,}; ▸ or the → key lists them. The most critical is"
+            return theme.tooltip(lead) + self._describe(group.items[0])
+        return self._describe(line)
 
 
 class _Editor(QStyledItemDelegate):
@@ -127,7 +143,7 @@ class _Editor(QStyledItemDelegate):
 
 
 class Table(QTableView):
-    """Items are numbered from zero, in whatever order the rows show them."""
+    """Items are numbered from zero, in whatever order the rows show them. A heading stands for all of its items."""
 
     chosen = Signal(object)  # the selected items, the current one first
 
@@ -136,6 +152,7 @@ class Table(QTableView):
         super().__init__()
         self._model, self._empty = _Model(columns, describe), empty
         self._selected: tuple[int, ...] = ()
+        self._marked: set[int] = set()  # lines
         self._showing = False
         self._grip: tuple[int, int, int] | None = None  # item, column and x of a drag
         self._dragged = False
@@ -179,7 +196,11 @@ class Table(QTableView):
         return self.verticalHeader().length() + self.horizontalHeader().sizeHint().height() + 2
 
     def row_of(self, item: int) -> int:
-        return self._model.order.index(item)
+        """Its own or, while that is folded away, its heading's."""
+        order, outline = self._model.order, self._model.outline
+        if item in order:
+            return order.index(item)
+        return next(row for row, line in enumerate(order) if item in outline.items(line))
 
     def retitle(self, section: int, title: str) -> None:
         if self._model.columns[section].title != title:
@@ -191,27 +212,20 @@ class Table(QTableView):
         if self._model.columns[section].key:
             turns = [(section, False), (section, True), None]
             self._sorting = turns[turns.index(self._sorting) + 1] if self._sorting in turns[:2] else turns[0]
-            self.display(len(self._model.order), self._selected)
+            self._arrange(self._selected)
 
-    def display(self, count: int, selected: Sequence[int] = ()) -> None:
-        model, order = self._model, list(range(count))
-        if self._sorting and (key := model.columns[self._sorting[0]].key):
-            order.sort(key=key, reverse=self._sorting[1])
-        self._showing, reordered, changed = True, order != model.order, tuple(selected) != self._selected
-        if count != len(model.order):
-            model.beginResetModel()
-            model.order = order
-            model.endResetModel()
-        model.order, self._selected = order, tuple(selected)
-        if reordered or changed:
-            self._mark(scroll=changed)  # a running optimisation must not pull the list from under the reader
-        self._showing = False
-        self.viewport().update()
+    def display(self, count: int, selected: Sequence[int] = (), groups: Sequence[Group] = ()) -> None:
+        """If there are `groups`, each item is in one."""
+        outline = self._model.outline
+        outline.count, outline.groups = count, groups
+        if selected and tuple(selected) != self._selected:
+            outline.reveal(selected[0], set(selected))
+        self._arrange(tuple(selected))
 
     def rows(self, items: Collection[int] | None = None) -> list[list[object]]:
         """The headings and the rows in their order, as they read: what is marked as an estimate keeps its mark."""
         model = self._model
-        order = [item for item in model.order if items is None or item in items]
+        order = [item for item in model.outline.lines(whole=True) if items is None or item in items]
         columns = []
         for column in model.columns:
             cells = [column.cell(item) for item in order]
@@ -237,7 +251,7 @@ class Table(QTableView):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """All cells in one go: Qt would call into Python several times for each."""
-        model, colours, selected = self._model, theme.current(), set(self._selected)
+        model, colours = self._model, theme.current()
         spans = [(it, self.columnViewportPosition(n), self.columnWidth(n)) for n, it in enumerate(model.columns)]
         height, last = self.verticalHeader().defaultSectionSize(), self.rowAt(event.rect().bottom())
         with QPainter(self.viewport()) as painter:
@@ -246,21 +260,27 @@ class Table(QTableView):
                 centred = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(12, 0, -12, 0), centred, self._empty)
             for row in range(max(0, self.rowAt(event.rect().top())), len(model.order) if last < 0 else last + 1):
-                item, y = model.order[row], self.rowViewportPosition(row)
-                if item in selected:
+                line, y = model.order[row], self.rowViewportPosition(row)
+                item, group = model.outline.items(line)[0], model.outline.group(line)
+                if line in self._marked:
                     painter.fillRect(0, y, self.viewport().width(), height, colours.selected)
-                for column, x, width in (span for span in spans if span[2]):
-                    colour = (column.colour and column.colour(item)) or colours.text
-                    paint_cell(painter, QRectF(x, y, width, height), column.cell(item), colour, right=column.right)
+                elif group and group.name in model.outline.unfolded:
+                    painter.fillRect(0, y, self.viewport().width(), height, colours.window)
+                for section, (column, x, width) in enumerate(spans):
+                    if width:
+                        box, colour = QRectF(x, y, width, height), (column.colour and column.colour(item))
+                        box.adjust(self._indent(line) if section == 0 else 0, 0, 0, 0)
+                        paint_cell(painter, box, model.cell(line, section), colour or colours.text, right=column.right)
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
         if not self._showing:
-            rows = [index.row() for index in self.selectionModel().selectedRows()]
+            parts = self.selectionModel().selection().toList()
+            rows = {row for part in parts for row in range(part.top(), part.bottom() + 1)}
             current = self.currentIndex().row()
-            self._selected = tuple(
-                self._model.order[row] for row in sorted(rows, key=lambda row: (row != current, row))
-            )
+            lines = [self._model.order[row] for row in sorted(rows, key=lambda row: (row != current, row))]
+            self._selected = tuple(dict.fromkeys(item for line in lines for item in self._model.outline.items(line)))
+            self._marked = self._model.outline.marked(set(self._selected))
             self.viewport().update()
             self.chosen.emit(self._selected)
 
@@ -269,6 +289,8 @@ class Table(QTableView):
             self.clearSelection()
         elif event.matches(QKeySequence.StandardKey.Copy):
             copy_rows(self.rows(set(self._selected) or None))
+        elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and self._model.outline.groups:
+            self._fold(self.currentIndex().row(), unfolded=event.key() == Qt.Key.Key_Right)
         else:
             super().keyPressEvent(event)
 
@@ -279,12 +301,16 @@ class Table(QTableView):
         if not (plain and index.isValid()):
             super().mousePressEvent(event)
             return
-        column, item = self._model.columns[index.column()], self._model.order[index.row()]
-        if not (column.press and (item in self._selected or self.selectionMode() == _SINGLE)):
+        column, item, x = self._model.columns[index.column()], self._model.order[index.row()], event.position().x()
+        twice = event.type() == QEvent.Type.MouseButtonDblClick
+        if item < 0 and not column.press and (twice or x < self._indent(0) + 6):
+            self._fold(index.row())
+            return
+        if not (column.press and (item in self._marked or self.selectionMode() == _SINGLE)):
             super().mousePressEvent(event)
         if column.press:
             column.press(item, self.viewport().mapToGlobal(self.visualRect(index).bottomLeft()))
-        self._grip, self._dragged = (item, index.column(), round(event.position().x())) if column.drag else None, False
+        self._grip, self._dragged = (item, index.column(), round(x)) if column.drag else None, False
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         index = self.indexAt(event.position().toPoint())
@@ -313,14 +339,48 @@ class Table(QTableView):
             if drag := self._model.columns[section].drag:
                 drag(item, (event.position().x() - x) / max(1, self.columnWidth(section) - 2 * INSET), done)
 
-    def _mark(self, *, scroll: bool) -> None:
-        model, selection, scrolled = self._model, QItemSelection(), self.verticalScrollBar().value()
-        rows = {item: row for row, item in enumerate(model.order)}
-        for item in self._selected:
-            selection.select(model.index(rows[item], 0), model.index(rows[item], len(model.columns) - 1))
+    def _indent(self, line: int) -> int:
+        """An item's name stands in line with the headings', after their arrows."""
+        return self.fontMetrics().horizontalAdvance("▸ ") if line >= 0 and self._model.outline.groups else 0
+
+    def _fold(self, row: int, *, unfolded: bool | None = None) -> None:
+        """The group that the row heads or is in. Without a wish, it changes over."""
+        outline = self._model.outline
+        if row >= 0:
+            first = outline.items(self._model.order[row])[0]
+            name = next(group.name for group in outline.groups if first in group.items)
+            if unfolded != (name in outline.unfolded):
+                outline.unfolded ^= {name}
+                self._arrange(self._selected)
+                self.scrollTo(self._model.index(self.row_of(first), 0))
+
+    def _arrange(self, selected: tuple[int, ...]) -> None:
+        model, outline, scrolled = self._model, self._model.outline, self.verticalScrollBar().value()
+        outline.key = model.columns[self._sorting[0]].key if self._sorting else None
+        outline.falling = bool(self._sorting and self._sorting[1])
+        order = outline.lines()
+        self._showing, reordered, changed = True, order != model.order, selected != self._selected
+        if len(order) != len(model.order):
+            model.beginResetModel()
+            model.order = order
+            model.endResetModel()
+        model.order, self._selected, self._marked = order, selected, outline.marked(set(selected))
+        if reordered or changed:
+            self._mark()
+        if not changed:  # a running optimisation must not pull the list from under the reader
+            self.verticalScrollBar().setValue(scrolled)
+        self._showing = False
+        self.viewport().update()
+
+    def _mark(self) -> None:
+        model, selection = self._model, QItemSelection()
+        rows = [row for row, line in enumerate(model.order) if line in self._marked]
+        for _, run in groupby(enumerate(rows), lambda pair: pair[1] - pair[0]):  # Qt is slow with thousands of ranges
+            adjacent = [row for _, row in run]
+            selection.select(model.index(adjacent[0], 0), model.index(adjacent[-1], len(model.columns) - 1))
         if self._selected and self.state() != QTableView.State.EditingState:
-            current = model.index(rows[self._selected[0]], 0)
+            first = self._selected[0]
+            row = next((it for it in rows if first in model.outline.items(model.order[it])), None)
+            current = model.index(self.row_of(first) if row is None else row, 0)
             self.selectionModel().setCurrentIndex(current, QItemSelectionModel.SelectionFlag.NoUpdate)
         self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-        if not scroll:
-            self.verticalScrollBar().setValue(scrolled)
