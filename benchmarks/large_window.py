@@ -42,7 +42,7 @@ def main(folder: Path, members: int) -> None:
         app.processEvents()
         return time.perf_counter() - began
 
-    longest_gap(lambda end=time.perf_counter() + 3: time.perf_counter() > end)  # the worker starts meanwhile
+    time.sleep(3)  # for the worker to start
     began, opening = time.perf_counter(), painted(lambda: document.open(path))
     rest()
     analysed = time.perf_counter() - began - 0.3
@@ -55,8 +55,9 @@ def main(folder: Path, members: int) -> None:
         "| drawn, s | with its indices, s | orbit, frames/s | longest stall in a run, ms | browse, ms | run file, MB |"
     )
     print("|---|---|---|---|---|---|")
+    megabytes = run.stat().st_size / 1e6
     print(
-        f"| {opening:.1f} | {analysed:.1f} | {1 / frame:.0f} | {stall:.0f} | {1000 * browsing:.0f} | {run.stat().st_size / 1e6:.1f} |"
+        f"| {opening:.1f} | {analysed:.1f} | {1 / frame:.0f} | {stall:.0f} | {1e3 * browsing:.0f} | {megabytes:.1f} |"
     )
     window.close()
 

@@ -56,6 +56,7 @@ class Reference:
         along = csr_array(sum(rest, first))
         return along, along.T.tocsr()
 
+    @np.errstate(all="ignore")
     def solve(self, loads: Floats, stiffness: Floats, direction: Floats) -> tuple[Floats, Mask]:
         """The displacements and whether they have converged. The last axis of each array runs over the loads."""
         shared = direction.shape[-1] == 1 and np.array_equal(direction[..., 0], self._own.direction[0])

@@ -176,8 +176,7 @@ class WideFactors(Factors):
                 np.ascontiguousarray(np.moveaxis(it, 0, -1))
                 for it in (loads[near], real.stiffness[rows[near]], direction)
             )
-            with np.errstate(all="ignore"):
-                displacement, converged = self._reference.solve(*columns)
+            displacement, converged = self._reference.solve(*columns)
             solved[near[converged]], left[near[converged]] = displacement.T[converged], False
         for row in np.unique(rows[left]).tolist():
             if row not in self._own:

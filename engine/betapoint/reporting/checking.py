@@ -24,7 +24,8 @@ def final_check(dossier: Dossier) -> Iterator[Block]:
         yield Paragraph("The run had made no final check of this design. This one was made for the report.")
     if not assessment.results and not assessment.totals:
         yield Paragraph("The model has no limit states and no constraints, so nothing has been checked.", "bad")
-    results = [assessment.limit_states[row] for row in dossier.worst_first]
+    surveyed = {it.name for it in dossier.surveyed}
+    results = [it for row in dossier.worst_first if (it := assessment.limit_states[row]).name not in surveyed]
     yield from _by_entry(dossier)
     note = "The most critical first." * (len(results) > 1)
     note += " With > or <, no design point lies within that distance." * any(it.beyond for it in results)
@@ -44,7 +45,11 @@ def final_check(dossier: Dossier) -> Iterator[Block]:
             )
             for it in results
         ],
-        note.strip(),
+        note.strip() + f" The workbook has the {len(surveyed):,} that are estimates." * bool(surveyed),
+    )
+    rows = [(it.name, index(it), rounded(it.target, 4), chance(it), it.side, outcome(it)) for it in dossier.surveyed]
+    yield Table(
+        "Estimated limit states", ("limit state", "β", "target", "Pf", "governed by", "result"), rows, place="sheet"
     )
     slacks = sorted(
         assessment.constraints + (assessment.totals.limits if assessment.totals else ()),

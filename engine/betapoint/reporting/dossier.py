@@ -21,7 +21,7 @@ from betapoint.problem.analysis import assessed
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Meter, Watcher
 from betapoint.problem.problem import Problem
-from betapoint.problem.results import Assessment, Basis
+from betapoint.problem.results import Assessment, Basis, Reliability
 from betapoint.rel.systems import System
 from betapoint.runs.tree import Node, Source
 
@@ -72,6 +72,12 @@ class Dossier:
         return sorted(range(len(results)), key=ranks.__getitem__)
 
     @cached_property
+    def surveyed(self) -> list[Reliability]:
+        """The limit states of a large truss that the check has left as estimates, the most critical first."""
+        results = (self.assessment.limit_states[row] for row in self.worst_first if self.assessment.margin is not None)
+        return [it for it in results if it.basis == Basis.ESTIMATE]
+
+    @cached_property
     def known_as(self) -> list[str]:
         """What the check calls each listed mechanism, if it knows it."""
         places = known_places(self.instance, self.listing) if self.listing else ()
@@ -112,5 +118,5 @@ def investigate(request: Request, problem: Problem, watcher: Watcher | None = No
 
 
 def _is_checked(state: State) -> bool:
-    exact = all(result.basis == Basis.EXACT for result in state.assessment.results)
+    exact = all(result.basis == Basis.EXACT for result in state.iterate.assessment.results)
     return state.check is not None and state.checked and exact

@@ -86,7 +86,8 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         [(name, *row) for name, row in zip(space.names, designs, strict=True)],
         place="sheet",
     )
-    known = [{it.name: it for it in step.limit_states} for step in steps]
+    # Of a large truss, only what the optimiser has followed.
+    known = [{it.name: it for it in node.state.iterate.assessment.limit_states} for node in line]
     names = dict.fromkeys(name for each in known for name in each)
     rows = [(name, *(index(each[name]) if name in each else None for each in known)) for name in names]
     yield Table(

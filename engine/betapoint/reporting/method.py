@@ -18,6 +18,10 @@ _FORM = (
     "its own, and the lowest index counts. FORM ignores the curvature of the limit state, and a search cannot prove "
     "that no nearer point exists."
 )
+_SURVEY = (
+    "With so many limit states, all are first estimated, by FORM on a model of each response that is fitted to a few "
+    "analyses of the truss. Those that could matter are then searched on the truss itself. The rest are marked est."
+)
 _SQP = (
     "The design is optimised by sequential quadratic programming, which finds a local optimum. The final check "
     "evaluates every limit state and constraint on the full model, whatever the run had estimated or set aside."
@@ -28,6 +32,8 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
     if dossier.problem.limit_states.items and len(dossier.problem.randomness.axes):
         ways = "a mechanism" if dossier.problem.frame else "tension, compression or buckling"
         yield Paragraph(_FORM.format(ways))
+    if dossier.surveyed:
+        yield Paragraph(_SURVEY)
     if dossier.problem.frame:
         yield from framing.method(dossier)
     if dossier.optimised:

@@ -54,6 +54,13 @@ def blocks(dossier: Dossier) -> Iterator[Block]:
         )
     elif assessment.limit_states:
         yield Paragraph(_assurance(dossier))
+    if surveyed := dossier.surveyed:
+        yield Paragraph(
+            f"{len(surveyed):,} of the {len(assessment.limit_states):,} indices are estimates from a survey of the "
+            f"truss; the most critical of them is {reading(surveyed[0])}. Searched exactly are the lowest, the "
+            f"lowest of each entry, and all within {assessment.margin:.2f} of their targets, which is at least twice "
+            "the largest error that those searches revealed."
+        )
     if truss := dossier.problem.project.truss:
         count, limited = len(truss.members), {item.member for item in dossier.problem.items} - {None}
         if len(limited) < count:
@@ -123,7 +130,8 @@ def _warnings(dossier: Dossier) -> Iterator[str]:
     yield from doubts(dossier)
     if removed := sorted(dossier.controls.edits.removed):
         yield f"Removed by hand, and not checked: {listed(removed)}."
-    if inexact := [it.name for it in assessment.results if it.basis != Basis.EXACT]:
+    surveyed = {it.name for it in dossier.surveyed}
+    if inexact := [it.name for it in assessment.results if it.basis != Basis.EXACT and it.name not in surveyed]:
         yield f"Only estimated, not searched exactly: {listed(inexact)}."
     space, design = dossier.problem.design, assessment.design.tolist()
     if outside := [

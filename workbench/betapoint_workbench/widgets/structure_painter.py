@@ -178,7 +178,7 @@ def paint_loads(painter: QPainter, screen: Floats, loads: Floats, axes: Floats) 
     loaded = np.flatnonzero(size > 0)
     if len(loaded):
         longest = _ARROW if len(loaded) <= 50 else _ARROW / 2
-        loaded = loaded[:: 1 + len(loaded) // _MOST_ARROWS]
+        loaded = loaded[:: 1 + len(loaded) // (_MOST_ARROWS if len(screen) < MANY / 2 else _MOST_ARROWS // 10)]
         length = longest * (0.3 + 0.7 * size[loaded] / size.max())
         vectors = (length / size[loaded])[:, None] * loads[loaded] @ axes
         # Arrows push or pull, whichever keeps them outside the structure.

@@ -369,6 +369,9 @@ class Table(QTableView):
             self._mark()
         if not changed:  # a running optimisation must not pull the list from under the reader
             self.verticalScrollBar().setValue(scrolled)
+        elif selected:
+            self.updateGeometries()  # or the bar's range would still be that of the folded list
+            self.scrollTo(self.currentIndex())
         self._showing = False
         self.viewport().update()
 
