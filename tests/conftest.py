@@ -1,10 +1,33 @@
 import os
 
+import pytest
 from hypothesis import settings
 
 from betapoint.process import tune_process
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ["BETAPOINT_WORKERS"] = "1"  # the tests are spread over the cores already
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 tune_process()
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    """A real Dask cluster of two workers, on the loopback address."""
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False},
+    ) as cluster:
+        yield cluster
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """Local workers are given even the smallest job."""
+    monkeypatch.setattr("betapoint.parallel.local.PATIENCE", 0)
