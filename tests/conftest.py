@@ -3,6 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
+from betapoint.parallel.placement import Placement
 from betapoint.process import tune_process
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -25,6 +26,13 @@ def cluster():
         scheduler_kwargs={"dashboard": False},
     ) as cluster:
         yield cluster
+
+
+@pytest.fixture(scope="session", params=["processes", "dask"])
+def executor(request):
+    address = request.getfixturevalue("cluster").scheduler_address if request.param == "dask" else ""
+    with Placement(2, address).executor() as executor:
+        yield executor
 
 
 @pytest.fixture

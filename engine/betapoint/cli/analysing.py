@@ -6,7 +6,7 @@ from pathlib import Path
 
 from betapoint.cli import analysis_output, json_output
 from betapoint.cli.progress import Progress
-from betapoint.cli.settings import chosen_node, named_numbers, problem_at
+from betapoint.cli.settings import chosen_node, named_numbers, placement, problem_at
 from betapoint.methods.analysis import analyse
 from betapoint.methods.findings import Options
 from betapoint.methods.sensitivity import sensitivities
@@ -28,7 +28,7 @@ def analyze(path: Path, flags: Namespace) -> int:
         raise InputError("limit_states", "is missing, so there is nothing to analyse")
     given = {name: value for name in _FLAGS if (value := getattr(flags, name)) is not None}
     options, began = Options(start=named_numbers("--start", flags.start), **given), time.perf_counter()
-    with Progress("analysing") as progress:
+    with placement(flags).opened(), Progress("analysing") as progress:
         instance = Instance(problem, problem.design.start, Meter(watcher=progress.show))
         analysis, slopes = analyse(instance, options), None
         if flags.sensitivities:
@@ -64,7 +64,7 @@ def verify(path: Path, flags: Namespace) -> int:
         raise InputError("limit_states", "is missing, so there is nothing to verify")
     items = [states.names.index(item.name) for item in named(states.items, flags.only, "--only", "limit state")]
     began = time.perf_counter()
-    with Progress("verifying") as progress:
+    with placement(flags).opened(), Progress("verifying") as progress:
         instance = Instance(problem, design, Meter(watcher=progress.show))
         verdicts = verified(instance, flags.seed or 0, items or None, claims)
     seconds, remedy = time.perf_counter() - began, correction(verdicts, methods)

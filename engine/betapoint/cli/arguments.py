@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from betapoint import __version__
+from betapoint.parallel.placement import MOST_WORKERS
 from betapoint.shipped import samples
 
 STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa", "one-level", "deterministic")
@@ -77,6 +78,10 @@ def parser() -> argparse.ArgumentParser:
         if name in ("analyze", "verify"):
             add("--only", action="append", default=[], metavar="NAME", help="just this limit state")
             add("--seed", type=_count, metavar="N", help="of the random numbers (0)")
+        if name in ("analyze", "verify", "sweep"):
+            place = command.add_mutually_exclusive_group().add_argument
+            place("--workers", type=_workers, metavar="N", help="processes on this machine; by default one a core")
+            place("--scheduler", type=_address, metavar="ADDRESS", help="or a Dask cluster, such as tcp://HOST:8786")
         if name in ("import", "new", "setup"):
             add("--out", type=Path, metavar="FILE", help="the project file to write")
         if name == "export":
@@ -109,6 +114,18 @@ def _count(text: str) -> int:
     if not (text.isascii() and text.isdigit()):
         raise argparse.ArgumentTypeError(f"expected a whole number of at least 0, found '{text}'")
     return int(text)
+
+
+def _workers(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and 1 <= int(text) <= MOST_WORKERS):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 to {MOST_WORKERS}, found '{text}'")
+    return int(text)
+
+
+def _address(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("expected an address such as tcp://HOST:8786, found nothing")
+    return text.strip()
 
 
 def _positive(text: str) -> float:

@@ -8,6 +8,7 @@ from pathlib import Path
 from betapoint.model.errors import InputError
 from betapoint.model.project import Project
 from betapoint.model.reading import read_project
+from betapoint.parallel.placement import Placement
 from betapoint.problem.problem import Problem
 from betapoint.runs.storage import is_database
 from betapoint.runs.tree import Node, Run
@@ -41,6 +42,10 @@ def problem_at(path: Path, options: Namespace, only: Sequence[str] = ()) -> Prob
     for name, value in settings(project, options).items():
         project = project.with_value(name, value, "--set")
     return Problem(project, only)
+
+
+def placement(options: Namespace) -> Placement:
+    return Placement(options.workers, options.scheduler or "")
 
 
 def chosen_node(run: Run, wanted: str | None, flag: str) -> Node | None:

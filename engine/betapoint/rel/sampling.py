@@ -1,17 +1,26 @@
-"""Estimating a probability of failure by sampling. Each method yields its estimate so far, up to a cap."""
+"""Estimating a probability of failure by sampling. Each method yields its estimate so far, up to a cap.
 
-from collections.abc import Callable, Iterator
+Each batch has random numbers of its own, and the batches are summed in order. So it changes no digit where, or how
+far ahead, they are worked out.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
+from itertools import count
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import betaincinv, log_ndtr, logsumexp, ndtri, stdtrit
 
-from betapoint.arrays import Floats, dot
+from betapoint.arrays import Floats, Ints, dot
 
 Margins = Callable[[Floats], Floats]  # of points in U-space; NaN where undefined
+Spread = Callable[[Callable[[Any], Any], Iterable[Any]], Iterator[Any]]  # as `map`
+Batch = tuple[int, Generator]  # how many points
 
-_FIRST_BATCH, _BATCH_FLOATS, _LARGEST_BATCH = 1000, 2_000_000, 200_000
+_FIRST_BATCH, _BATCH_FLOATS, LARGEST_BATCH = 1000, 2_000_000, 200_000
 _DEFENSIVE = 0.2  # share of importance sampling's points drawn widely about the origin, for what lies elsewhere
 _LEAST_HITS = 200  # before the scatter of the weights is believed
 _LEVEL, _CHAIN, _MOST_LEVELS, _LEAST_RUNS = 2000, 10, 40, 15  # of subset simulation
@@ -39,12 +48,12 @@ class Estimate:
         return self.cov is not None and self.cov <= cov
 
 
-def _batches(width: int, cap: int) -> Iterator[int]:
+def _batches(width: int, random: Generator, cap: int, largest: int) -> Iterator[Batch]:
     """Each adds a fifth, so that little is wasted past the goal."""
-    done, largest = 0, int(np.clip(_BATCH_FLOATS // max(1, width), 1, _LARGEST_BATCH))
+    done, largest = 0, int(np.clip(_BATCH_FLOATS // max(1, width), 1, largest))
     while size := min(max(_FIRST_BATCH, done // 5), largest, cap - done):
         done += size
-        yield size
+        yield size, random.spawn(1)[0]
 
 
 def _counted(failed: int, undefined: int, samples: int) -> Estimate:
@@ -55,16 +64,31 @@ def _counted(failed: int, undefined: int, samples: int) -> Estimate:
     return Estimate(pf, float(np.sqrt((1 - pf) / failed)) if failed else None, (lower, upper), samples, undefined)
 
 
-def crude(margins: Margins, size: int, columns: int, random: Generator, cap: int) -> Iterator[list[Estimate]]:
+def crude(
+    margins: Margins,
+    size: int,
+    columns: int,
+    random: Generator,
+    cap: int,
+    spread: Spread = map,
+    largest: int = LARGEST_BATCH,
+) -> Iterator[list[Estimate]]:
     """Monte Carlo, with the same points for every column of the margins."""
     failed, undefined, samples = np.zeros(columns, dtype=int), np.zeros(columns, dtype=int), 0
-    for batch in _batches(size + columns, cap):
-        g = margins(random.standard_normal((batch, size)))
-        failed, undefined, samples = failed + (g <= 0).sum(axis=0), undefined + np.isnan(g).sum(axis=0), samples + batch
+    for more in spread(partial(_crude_batch, margins, size), _batches(size + columns, random, cap, largest)):
+        failed, undefined, samples = failed + more[0], undefined + more[1], samples + more[2]
         yield [_counted(*counts, samples) for counts in zip(failed.tolist(), undefined.tolist(), strict=True)]
 
 
-def importance(margins: Margins, centres: Floats, random: Generator, cap: int) -> Iterator[Estimate]:
+def _crude_batch(margins: Margins, size: int, batch: Batch) -> tuple[Ints, Ints, int]:
+    samples, random = batch
+    g = margins(random.standard_normal((samples, size)))
+    return (g <= 0).sum(axis=0), np.isnan(g).sum(axis=0), samples
+
+
+def importance(
+    margins: Margins, centres: Floats, random: Generator, cap: int, spread: Spread = map, largest: int = LARGEST_BATCH
+) -> Iterator[Estimate]:
     """From unit normals around the design points, each with a share that grows with its probability."""
     log_p = log_ndtr(-np.sqrt(dot(centres, centres)))
     reference = log_p.max()  # weights are relative to this, so that their squares do not underflow
@@ -72,16 +96,10 @@ def importance(margins: Margins, centres: Floats, random: Generator, cap: int) -
     shares = np.append((1 - _DEFENSIVE) * shares / shares.sum(), _DEFENSIVE)
     size = centres.shape[1]
     wide = 1 + dot(centres, centres).min() / size  # the variance that puts the defensive points as far out
-    centres, spreads = np.vstack([centres, np.zeros(size)]), np.sqrt(np.append(np.ones(len(centres)), wide))
+    draw = partial(_weighted_batch, margins, np.vstack([centres, np.zeros(size)]), shares, wide, reference)
     sums, hits, undefined, samples = np.zeros(3), 0, 0, 0
-    for batch in _batches(size + len(centres), cap):
-        chosen = random.choice(len(centres), batch, p=shares)
-        u = centres[chosen] + spreads[chosen, None] * random.standard_normal((batch, size))
-        log_ratio = u @ centres.T - dot(centres, centres) / 2  # of each density to the standard one
-        log_ratio[:, -1] = dot(u, u) * (1 - 1 / wide) / 2 - size * np.log(wide) / 2
-        g, weight = margins(u), np.exp(np.minimum(300, -logsumexp(log_ratio, 1, shares) - reference))
-        sums += weight[g <= 0].sum(), (weight[g <= 0] ** 2).sum(), weight[np.isnan(g)].sum()
-        hits, undefined, samples = hits + int((g <= 0).sum()), undefined + int(np.isnan(g).sum()), samples + batch
+    for more in spread(draw, _batches(size + len(shares), random, cap, largest)):
+        sums, hits, undefined, samples = sums + more[0], hits + more[1], undefined + more[2], samples + more[3]
         mean, square, unknown = sums / samples
         if not mean > 0:  # all that is known is that no point around the origin failed
             bound = _counted(0, undefined, samples).interval[1] * wide ** (size / 2) / _DEFENSIVE
@@ -92,12 +110,28 @@ def importance(margins: Margins, centres: Floats, random: Generator, cap: int) -
         yield Estimate(min(pf, 1.0), cov if hits >= _LEAST_HITS else None, interval, samples, undefined)
 
 
-def subset(margins: Margins, size: int, random: Generator, cap: int) -> Iterator[Estimate]:
+def _weighted_batch(
+    margins: Margins, centres: Floats, shares: Floats, wide: float, reference: float, batch: Batch
+) -> tuple[Floats, int, int, int]:
+    """The sums of the failures' weights, of their squares and of the undefined points' weights; and the counts."""
+    (samples, random), size = batch, centres.shape[1]
+    spreads = np.sqrt(np.append(np.ones(len(centres) - 1), wide))
+    chosen = random.choice(len(centres), samples, p=shares)
+    u = centres[chosen] + spreads[chosen, None] * random.standard_normal((samples, size))
+    log_ratio = u @ centres.T - dot(centres, centres) / 2  # of each density to the standard one
+    log_ratio[:, -1] = dot(u, u) * (1 - 1 / wide) / 2 - size * np.log(wide) / 2
+    g, weight = margins(u), np.exp(np.minimum(300, -logsumexp(log_ratio, 1, shares) - reference))
+    sums = np.array([weight[g <= 0].sum(), (weight[g <= 0] ** 2).sum(), weight[np.isnan(g)].sum()])
+    return sums, int((g <= 0).sum()), int(np.isnan(g).sum()), samples
+
+
+def subset(margins: Margins, size: int, random: Generator, cap: int, spread: Spread = map) -> Iterator[Estimate]:
     """The mean of independent subset simulations. Their scatter is the error: the usual formula understates it."""
     runs: list[float] = []
     samples = undefined = 0
+    results = spread(partial(_subset_run, margins, size), (random.spawn(1)[0] for _ in count()))
     while samples < cap:
-        pf, bound, spent, unknown, share = _subset_run(margins, size, random)
+        pf, bound, spent, unknown, share = next(results)
         runs, samples, undefined = [*runs, pf], samples + spent, undefined + unknown
         if not (mean := float(np.mean(runs))) > 0:
             yield Estimate(0.0, None, (0.0, min(1.0, bound + share)), samples, undefined)

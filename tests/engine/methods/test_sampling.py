@@ -7,6 +7,7 @@ from scipy import stats
 
 from betapoint.methods.analysis import analyse
 from betapoint.methods.findings import SAMPLING, Options
+from betapoint.parallel.executor import IN_PROCESS, using
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Cancelled, Meter
 from betapoint.rel import sampling
@@ -92,3 +93,18 @@ def test_sampling_tells_of_its_progress_and_can_be_cancelled():
     with pytest.raises(Cancelled):
         analyse(Instance(problem, np.zeros(0), Meter(watcher=watch)), Options("mc"), lambda *news: told.append(news))
     assert told[0][0] == "it" and told[-1][1].samples > told[0][1].samples
+
+
+@pytest.mark.parametrize("method", SAMPLING)
+def test_a_seed_gives_the_same_digits_and_counts_wherever_it_is_sampled(executor, impatient, method):
+    bars = "\n".join(f"limit_states.bar{n} = {{ member = 1, limit = {1.1 + n / 20} }}" for n in range(6))
+    problem = problem_of(
+        f"random.A = {{ distribution = 'lognormal', mean = 1, cov = 0.1 }}\nrandom.P = {STANDARD}\n{bars}\n{TWO_BARS}"
+    )
+
+    def sampled(where):
+        with using(where):
+            analysis = analyse(instance := instance_of(problem), Options(method, seed=7, cov=0.06, samples=8000))
+        return [it.estimate for it in analysis.findings], analysis.sampled_system, instance.meter.calls
+
+    assert sampled(executor) == sampled(IN_PROCESS)

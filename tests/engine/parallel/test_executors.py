@@ -14,13 +14,6 @@ from betapoint.parallel.local import Processes
 from betapoint.parallel.placement import Placement, default_workers
 
 
-@pytest.fixture(scope="module", params=["processes", "dask"])
-def executor(request):
-    address = request.getfixturevalue("cluster").scheduler_address if request.param == "dask" else ""
-    with Placement(2, address).executor() as executor:
-        yield executor
-
-
 def gone(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
