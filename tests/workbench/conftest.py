@@ -167,6 +167,7 @@ def launch(qtbot, tmp_path, monkeypatch, request):
     yield start
     for window in windows:
         window.inspector.shut_down()
+        window.studies.shut_down()
         window.document.shut_down()
         window.hide()
         window.deleteLater()

@@ -1,7 +1,8 @@
-"""What the Analyse workspace asks of its worker. Each is a `Task` once its first arguments are bound."""
+"""What the Analyse and Study workspaces ask of their workers. Each is a `Task` once its first arguments are bound."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,15 @@ from betapoint.methods.recognising import known_places
 from betapoint.methods.sensitivity import Sensitivities, sensitivities
 from betapoint.methods.verify import Verdict, verify
 from betapoint.methods.views import Path, Slice, search_path, slice_through
+from betapoint.parallel.executor import current
+from betapoint.parallel.placement import Placement
 from betapoint.problem.edits import Edits
 from betapoint.problem.instance import Instance
-from betapoint.problem.meter import Meter, Watcher
+from betapoint.problem.meter import Calls, Meter, Watcher
 from betapoint.problem.problem import Problem
-from betapoint_workbench.worker import Tell
+from betapoint.studies import running
+from betapoint.studies.study import Study
+from betapoint_workbench.worker import Task, Tell
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +49,19 @@ class Picture:
 class Ranked:
     listing: Listing
     known: tuple[int | None, ...]  # the place of each among the mechanisms of the analysis, which other pages name
+
+
+def placed(placement: Placement, task: Task, problem: Problem, watch: Watcher, tell: Tell) -> Any:
+    """The task, with those workers to spread its work over."""
+    with placement.opened():
+        return task(problem, watch, tell)
+
+
+def studied(study: Study, places: Sequence[int], _: Problem, watch: Watcher, tell: Tell) -> None:
+    """Its news is each point, with its place."""
+    running.check(study)
+    for news in running.worked_out(study, current(), lambda: watch(Calls()), places):
+        tell(news)
 
 
 def ranked(

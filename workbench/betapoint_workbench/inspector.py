@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from betapoint.methods.findings import Analysis, Options
+from betapoint.methods.findings import SAMPLING, Analysis, Options
 from betapoint.methods.mechanisms import COUNT
 from betapoint.methods.sensitivity import Sensitivities
 from betapoint.methods.verify import Verdict
@@ -17,7 +17,7 @@ from betapoint.opt.intervention import Intervention
 from betapoint.problem.meter import Calls
 from betapoint.problem.results import Basis
 from betapoint.rel.sampling import Estimate
-from betapoint_workbench import inquiries
+from betapoint_workbench import inquiries, placing
 from betapoint_workbench.document import Document
 from betapoint_workbench.inquiries import Picture, Ranked, Subject
 from betapoint_workbench.session import Notice, Snapshot
@@ -113,7 +113,10 @@ class Inspector(QObject):
                 self._searched(analysis)
 
         self.estimates = {}
-        self._ask("Analysing", partial(inquiries.analysed, self._subject, self.options), store, urgent=True)
+        task: Task = partial(inquiries.analysed, self._subject, self.options)
+        if self.options.method in SAMPLING:
+            task = partial(inquiries.placed, placing.chosen(), task)
+        self._ask("Analysing", task, store, urgent=True)
 
     def verify(self) -> None:
         def store(verdicts: list[Verdict]) -> None:
@@ -123,7 +126,7 @@ class Inspector(QObject):
         self.estimates = {}
         held = {} if self.snapshot.is_forecast else believed(self.snapshot.state)  # the state is of another design
         task = partial(inquiries.verified, self._subject, self.options.seed, held)
-        self._ask("Verifying", task, store, urgent=True)
+        self._ask("Verifying", partial(inquiries.placed, placing.chosen(), task), store, urgent=True)
 
     def cancel(self) -> None:
         self._solver.cancel()

@@ -23,7 +23,7 @@ from betapoint_workbench import files, recent
 from betapoint_workbench.analyse.narration import headline as analyse_headline
 from betapoint_workbench.analyse.toolbar import AnalyseToolBar
 from betapoint_workbench.analyse.workspace import AnalyseWorkspace
-from betapoint_workbench.commands import modelling, running, steering
+from betapoint_workbench.commands import modelling, running, steering, studying
 from betapoint_workbench.commands.actions import Actions
 from betapoint_workbench.commands.command import Command, Menu
 from betapoint_workbench.commands.file import file_menu, take
@@ -38,12 +38,16 @@ from betapoint_workbench.optimise.toolbar import RunToolBar
 from betapoint_workbench.optimise.workspace import OptimiseWorkspace
 from betapoint_workbench.session import Notice
 from betapoint_workbench.start_page import StartPage
+from betapoint_workbench.studies import Studies
+from betapoint_workbench.study import narration as study_narration
+from betapoint_workbench.study.toolbar import StudyToolBar, ask_workers
+from betapoint_workbench.study.workspace import StudyWorkspace
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.banner import Banner
 from betapoint_workbench.widgets.viewport import Viewport
 
-_TITLES = ("Model", "Analyse", "Optimise")
-_MODEL, _ANALYSE, _OPTIMISE = range(3)
+_TITLES = ("Model", "Analyse", "Optimise", "Study")
+_MODEL, _ANALYSE, _OPTIMISE, _STUDY = range(4)
 #: Commands whose results show in one workspace, which they bring up.
 _BELONGS = dict.fromkeys(("analyse", "verify"), _ANALYSE) | dict.fromkeys(
     ("run", "step", "check", "repair", "improve", "rbdo", "follow"), _OPTIMISE
@@ -55,17 +59,19 @@ class MainWindow(QMainWindow):
         super().__init__()
         self.document, self.commands = document, Actions(self, self._perform)
         self._crashed = next((it for it in document.unsaved() if it.crashed), None)
-        self.inspector = Inspector(document, self)
+        self.inspector, self.studies = Inspector(document, self), Studies(document, self)
         self.page = QWidget()  # the start page, or the Optimise workspace
-        self.model: ModelWorkspace | None = None  # these two are made when they are first wanted
+        self.model: ModelWorkspace | None = None  # these three are made when they are first wanted
         self.analyse: AnalyseWorkspace | None = None
+        self.study: StudyWorkspace | None = None
         self._front: int | None = None  # of the workspaces
         self.workspaces = QTabBar(drawBase=False)
         for number, title in enumerate(_TITLES, 1):
             self.workspaces.setTabToolTip(self.workspaces.addTab(title), f"Ctrl+Shift+{number}")
         self.menuBar().setCornerWidget(self.workspaces)
         self.toolbar = RunToolBar(document, self.commands, self._build_menus())
-        self.toolbars = ModelToolBar(self.commands), AnalyseToolBar(self.inspector, self.commands), self.toolbar
+        self._study_bar, analyse_bar = StudyToolBar(self.commands), AnalyseToolBar(self.inspector, self.commands)
+        self.toolbars = ModelToolBar(self.commands), analyse_bar, self.toolbar, self._study_bar
         for toolbar in self.toolbars:
             self.addToolBar(toolbar)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)  # it would offer to hide the toolbar
@@ -112,6 +118,7 @@ class MainWindow(QMainWindow):
         QSettings().setValue("geometry", self.saveGeometry())
         document.editor.backup.drop()
         self.inspector.shut_down()
+        self.studies.shut_down()
         document.shut_down()
         event.accept()
 
@@ -148,14 +155,31 @@ class MainWindow(QMainWindow):
         def results() -> bool:
             return self._front in (_ANALYSE, _OPTIMISE)
 
-        file = add("&File", file_menu(document, self.inspector, self))
+        def study() -> StudyWorkspace:
+            assert self.study
+            return self.study
+
+        def studied() -> bool:
+            return self._front == _STUDY and self.study is not None
+
+        def entered(optimum: bool) -> None:
+            self.bring_up(_OPTIMISE if optimum else _ANALYSE)
+
+        file = add("&File", file_menu(document, self.inspector, self.studies, self))
         self._recent = QMenu("&Recent", file, toolTipsVisible=True)
         self._recent.aboutToShow.connect(self._list_recent)
         file.insertMenu(self.commands["import"], self._recent)
         add("&Edit", modelling.edit_menu(document, model), modelled)
         add("&Structure", modelling.structure_menu(document, self, model), modelled)
         add("&Run", self._onward_menu(), modelled)
-        add("&Analyse", running.analyse_menu(document, self.inspector, self), results)
+        analyse = add("&Analyse", running.analyse_menu(document, self.inspector, self), results)
+        studies = add("&Study", studying.study_menu(self.studies, self, study, entered), studied)
+        ask = partial(ask_workers, self, lambda: self._study_bar.refresh())
+        tip = "Where studies and sampling run"
+        workers = self.commands.add(Command("workers", "&Workers…", "Ctrl+Shift+W", ask, tip=tip, icon="lan"))
+        for menu in (analyse, studies):
+            menu.addSeparator()
+            menu.addAction(workers)
         run = add("&Run", running.run_menu(document, self), results)
         add("&Steer", steering.steer_menu(document, self), results)
         add("Pro&blem", steering.problem_menu(document, self), results)
@@ -193,6 +217,14 @@ class MainWindow(QMainWindow):
                     f"to {it}", f"{it} workspace", tabs.tabToolTip(n), partial(self.bring_up, n), lambda: editor.draft
                 )
                 for n, it in enumerate(_TITLES)
+            ),
+            Command(
+                "leave point",
+                "&Back to the model",
+                "Ctrl+Shift+B",
+                self.studies.leave_point,
+                lambda: self.studies.visit,
+                "As it was before a point of a study took its place",
             ),
             None,
             Command("fit", "&Fit structure", "Ctrl+0", self._fit, lambda: {"truss", "frame"} & {*editor.data}),
@@ -235,7 +267,8 @@ class MainWindow(QMainWindow):
 
     @property
     def _front_page(self) -> QWidget:
-        return (self.model if self._front == _MODEL else self.analyse if self._front == _ANALYSE else None) or self.page
+        pages = self.model, self.analyse, self.page, self.study
+        return (None if self._front is None else pages[self._front]) or self.page
 
     def _show_file(self) -> None:
         document, editor = self.document, self.document.editor
@@ -245,7 +278,8 @@ class MainWindow(QMainWindow):
         self._front = _MODEL if unfinished else _OPTIMISE if document.steerable else _ANALYSE
         self._front = self._front if editor.draft else None
         self._drop(self.model)
-        self.model = None
+        self._drop(self.study)  # its form is of the last file
+        self.model = self.study = None
         self._show_front()
 
     def _renew_results(self) -> None:
@@ -261,12 +295,16 @@ class MainWindow(QMainWindow):
         self._drop(old)
         self._drop(self.analyse)
         self.analyse = None
-        if self._front == _ANALYSE and not document.opened:
+        if self.study:
+            self.study.setup.remember()
+        self._drop(self.study)
+        self.study = None
+        if self._front in (_ANALYSE, _STUDY) and not document.opened:
             self._front = None
         self._show_front()
 
     def _drop(self, page: QWidget | None) -> None:
-        if isinstance(page, ModelWorkspace | AnalyseWorkspace | OptimiseWorkspace):
+        if isinstance(page, ModelWorkspace | AnalyseWorkspace | OptimiseWorkspace | StudyWorkspace):
             page.detach()
         if page:
             page.hide()
@@ -281,8 +319,12 @@ class MainWindow(QMainWindow):
         if front == _ANALYSE and document.opened and not self.analyse:
             self.analyse = AnalyseWorkspace(document, self.inspector, document.opened)
             self._column.addWidget(self.analyse, 1)
+        if front == _STUDY and document.opened and not self.study:
+            self.study = StudyWorkspace(document, self.inspector, self.studies, self.commands)
+            self.study.refreshed.connect(self._show_activity)
+            self._column.addWidget(self.study, 1)
         shown = self._front_page if document.editor.draft else self.page
-        for page in sorted(filter(None, (self.page, self.model, self.analyse)), key=lambda it: it is shown):
+        for page in sorted(filter(None, (self.page, self.model, self.analyse, self.study)), key=lambda it: it is shown):
             page.setVisible(page is shown)
         for index, toolbar in enumerate(self.toolbars):
             toolbar.setVisible(index == front)
@@ -299,6 +341,9 @@ class MainWindow(QMainWindow):
         if self._front == _MODEL and editor.draft:
             self.banner.display(narration.with_notice(model_narration.headline(document), document.notice))
             self.status.setText(model_narration.status_line(document))
+        elif self._front == _STUDY and document.opened:
+            self.banner.display(narration.headline(document, study_narration.headline(self.studies)))
+            self.status.setText(study_narration.status_line(self.studies, document.opened.project.units))
         else:
             own = analyse_headline(document, self.inspector) if self._front == _ANALYSE else None
             self.banner.display(narration.headline(document, own))

@@ -8,6 +8,7 @@ from pathlib import Path
 from betapoint import __version__
 from betapoint.parallel.placement import MOST_WORKERS
 from betapoint.shipped import samples
+from betapoint.studies.kinds import KINDS
 
 STRATEGIES = ("auto", "std", "acp", "roi", "acs", "acs+foa", "one-level", "deterministic")
 METHODS = ("form", "sorm", "mvfo", "mmv", "global", "mc", "is", "subset")
@@ -20,6 +21,7 @@ COMMANDS = {
     "optimize": "the cheapest design that meets every target",
     "resume": "go on with a run, from any of its iterations",
     "history": "the iterations and branches of a run, and advice on it",
+    "sweep": "analyse or optimise while one or two things vary, or run a ready-made study",
     "report": "a document for a checking engineer, or every table for a spreadsheet",
     "export": "a design as a project of its own, or as an Abaqus or CalculiX deck",
     "import": "a project from an Abaqus or CalculiX deck, or from tables",
@@ -78,10 +80,15 @@ def parser() -> argparse.ArgumentParser:
         if name in ("analyze", "verify"):
             add("--only", action="append", default=[], metavar="NAME", help="just this limit state")
             add("--seed", type=_count, metavar="N", help="of the random numbers (0)")
-        if name in ("analyze", "verify", "sweep"):
+        if name in ("analyze", "verify", "sweep", "report"):
             place = command.add_mutually_exclusive_group().add_argument
             place("--workers", type=_workers, metavar="N", help="processes on this machine; by default one a core")
             place("--scheduler", type=_address, metavar="ADDRESS", help="or a Dask cluster, such as tcp://HOST:8786")
+        if name in ("sweep", "report"):
+            _add_study(command.add_argument_group("the study" if name == "sweep" else "a study to include"))
+        if name == "sweep":
+            add("--seed", type=_count, metavar="N", help="of the random numbers (0)")
+            add("--out", type=Path, metavar="NAME.csv|.xlsx", help="write the whole table too")
         if name in ("import", "new", "setup"):
             add("--out", type=Path, metavar="FILE", help="the project file to write")
         if name == "export":
@@ -89,7 +96,7 @@ def parser() -> argparse.ArgumentParser:
         if name == "report":
             add("--out", type=Path, required=True, metavar="NAME.html|.pdf|.xlsx|.csv", help="the file to write")
             add("--verify", action="store_true", help="run Verify, and include its verdicts")
-            add("--seed", type=_count, metavar="N", help="of its random numbers (0)")
+            add("--seed", type=_count, metavar="N", help="of its random numbers, and a study's (0)")
         if name in ("verify", "report", "export"):
             add("--at", metavar="ID", help="a run's iteration or branch; by default the newest")
         if name in ("optimize", "resume"):
@@ -108,6 +115,19 @@ def parser() -> argparse.ArgumentParser:
             add("--at", metavar="ID", help="the iteration or branch to advise on or export; by default the newest")
             add("--export", type=Path, metavar="SCRIPT", help="write the steering script that leads there")
     return top
+
+
+def _add_study(group: "argparse._ArgumentGroup") -> None:
+    add, varied = group.add_argument, "a constant, a design variable, X.cov, X.std, X.mean, target or budget"
+    add("--vary", action="append", default=[], metavar="NAME=LOW:HIGH:COUNT", help=f"once or twice: {varied}")
+    add("--study", choices=[name for name in KINDS if name != "sweep"], help="a ready-made one")
+    add("--optimize", "--optimise", action="store_true", help="optimise at each point, in place of analysing")
+    add("--strategy", choices=STRATEGIES, help="by default auto")
+    add("--max-iterations", type=_count, metavar="N", help="at each point (200)")
+    add("--method", choices=METHODS, help="of the analysis, or of the constraints; by default form")
+    add("--cov", type=_positive, metavar="C", help="sample down to this coefficient of variation (0.05)")
+    add("--samples", type=_count, metavar="N", help="but no more than N times for one estimate")
+    add("--count", type=_count, metavar="N", help="of the starts, for --study starts (12)")
 
 
 def _count(text: str) -> int:

@@ -25,6 +25,7 @@ def execute(path: Path, options: Namespace) -> int:
         "optimize": optimising.optimize,
         "resume": optimising.resume,
         "history": optimising.history,
+        "sweep": _sweep,
         "import": _import,
         "report": _report,
         "export": _make,
@@ -47,6 +48,12 @@ def _import(path: Path, options: Namespace) -> int:
     from betapoint.cli.importing import import_sources  # late, for the spreadsheet libraries
 
     return import_sources(options)
+
+
+def _sweep(path: Path, options: Namespace) -> int:
+    from betapoint.cli.sweeping import sweep
+
+    return sweep(path, options)
 
 
 def _report(path: Path, options: Namespace) -> int:

@@ -3,7 +3,17 @@
 from datetime import datetime
 
 from betapoint import __version__
-from betapoint.reporting import checking, collapsing, designing, history, method, modelling, sensitivity, summary
+from betapoint.reporting import (
+    checking,
+    collapsing,
+    designing,
+    history,
+    method,
+    modelling,
+    sensitivity,
+    studying,
+    summary,
+)
 from betapoint.reporting.content import Report, section
 from betapoint.reporting.dossier import Dossier
 
@@ -21,6 +31,7 @@ def compose(dossier: Dossier, when: datetime | None = None) -> Report:
         "Collapse mechanisms": collapsing.blocks(dossier),
         "Verify": checking.verdicts(dossier),
         "Sensitivities": sensitivity.blocks(dossier),
+        "Studies": studying.blocks(dossier.request.studies),
     }
     return Report(
         dossier.problem.project.title.strip() or dossier.request.source.name,

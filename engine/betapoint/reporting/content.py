@@ -13,6 +13,7 @@ from betapoint.problem.geometry import Shape
 from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment
 from betapoint.reporting.spreadsheets import Sheet
+from betapoint.studies.curves import Curves, Map
 from betapoint.wording import number
 
 Tone: TypeAlias = Literal["plain", "good", "bad"]
@@ -117,7 +118,13 @@ class BarChart:
     series: Sequence[tuple[str, Sequence[tuple[str, float]]]]  # side by side: a heading, and names with values
 
 
-Figure: TypeAlias = Plot | Drawing | FrameDrawing | Gallery | BarChart
+@dataclass(frozen=True, eq=False)
+class StudyPlot:
+    caption: str
+    view: Curves | Map
+
+
+Figure: TypeAlias = Plot | Drawing | FrameDrawing | Gallery | BarChart | StudyPlot
 Block: TypeAlias = Table | Paragraph | Figure
 
 

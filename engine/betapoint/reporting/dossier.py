@@ -24,6 +24,7 @@ from betapoint.problem.problem import Problem
 from betapoint.problem.results import Assessment, Basis, Reliability
 from betapoint.rel.systems import System
 from betapoint.runs.tree import Node, Source
+from betapoint.studies.results import Results
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Request:
     analysis: Analysis | None = None  # likewise, by a method other than FORM
     seed: int | None = None  # with one, Verify is run
     stale: bool = False  # the model has been edited since
+    studies: Sequence[Results] = ()
 
 
 @dataclass(frozen=True, eq=False)

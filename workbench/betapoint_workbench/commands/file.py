@@ -14,6 +14,7 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.importing import SUFFIXES, ask_import
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.model.beginning import ask_template
+from betapoint_workbench.studies import Studies
 
 
 def take(document: Document, window: QWidget, paths: Sequence[Path]) -> None:
@@ -29,7 +30,7 @@ def _begin(document: Document, window: QWidget, data: Data, stem: str) -> None:
         document.begin(data, stem)
 
 
-def file_menu(document: Document, inspector: Inspector, window: QWidget) -> Menu:
+def file_menu(document: Document, inspector: Inspector, studies: Studies, window: QWidget) -> Menu:
     editor = document.editor
 
     def has_run() -> bool:
@@ -45,7 +46,7 @@ def file_menu(document: Document, inspector: Inspector, window: QWidget) -> Menu
         from betapoint_workbench.report.command import ask_report
 
         if document.has_work or document.adopt():
-            ask_report(document, inspector, window)
+            ask_report(document, inspector, studies, window)
 
     def open_file() -> None:
         if path := files.chosen(

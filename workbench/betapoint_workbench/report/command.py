@@ -19,17 +19,19 @@ from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.report.pages import pages
 from betapoint_workbench.session import Notice
 from betapoint_workbench.solver import Solver
+from betapoint_workbench.studies import Studies
 from betapoint_workbench.widgets.export import TABLE_KINDS, ask_target
 from betapoint_workbench.worker import Done, Tell
 
 _KINDS = {"pdf": "PDF document (*.pdf)", "html": "Web page (*.html)", **TABLE_KINDS}
 
 
-def ask_report(document: Document, inspector: Inspector, window: QWidget) -> None:
+def ask_report(document: Document, inspector: Inspector, studies: Studies, window: QWidget) -> None:
     if not (opened := document.opened):
         document.report(Notice("There is nothing to report until a model is open and free of problems."))
         return
-    request = _request(document, inspector)  # now, since a run may go on behind the dialog
+    # Now, since a run or a study may go on behind the dialog.
+    request = replace(_request(document, inspector), studies=studies.for_report())
     if path := ask_target(window, "Write the report", f"{Path(request.source.name).stem}-report", _KINDS):
         try:
             check_target(path, opened.path)

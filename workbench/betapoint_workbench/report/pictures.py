@@ -6,22 +6,25 @@ from PySide6.QtCore import QPoint, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPen
 from PySide6.QtWidgets import QWidget
 
-from betapoint.reporting.content import BarChart, Figure, FrameDrawing, Gallery, Plot
+from betapoint.reporting.content import BarChart, Figure, FrameDrawing, Gallery, Plot, StudyPlot
 from betapoint.reporting.text import legible
 from betapoint_workbench.report.canvas import SHARPNESS, WIDTH, canvas, lettering, swatch
 from betapoint_workbench.report.drawings import draw_structure
 from betapoint_workbench.report.frames import draw_frame, draw_gallery
+from betapoint_workbench.study.plot import StudyChart
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.bars import Bar, Bars
 from betapoint_workbench.widgets.history_plot import Curves, HistoryPlot, span_of
 
-_PLOT_HEIGHT, _MOST_BARS = 195, 8
+_PLOT_HEIGHT, _STUDY_HEIGHT, _MOST_BARS = 195, 320, 8
 _FLAG_ROOM = 18  # pixels above a plot, for the letters of the interventions
 
 
 def picture(figure: Figure) -> QImage:
     if isinstance(figure, Plot):
         return _history(figure)
+    if isinstance(figure, StudyPlot):
+        return _study(figure)
     if isinstance(figure, FrameDrawing):
         return draw_frame(figure)
     if isinstance(figure, Gallery):
@@ -57,6 +60,17 @@ def _history(plot: Plot) -> QImage:
             x = item.vb.mapViewToScene(QPointF(iteration, 0)).x()
             painter.drawLine(QPointF(x, area.top()), QPointF(x, area.bottom()))
             painter.drawText(QRectF(x - 15, 4, 30, _FLAG_ROOM), Qt.AlignmentFlag.AlignCenter, letter)
+    widget.close()
+    return image
+
+
+def _study(plot: StudyPlot) -> QImage:
+    widget = StudyChart(scale=SHARPNESS)
+    widget.display(plot.view)
+    _lay_out(widget, WIDTH, _STUDY_HEIGHT)
+    with canvas(_STUDY_HEIGHT, [swatch(*entry) for entry in widget.key]) as (image, painter):
+        painter.setFont(widget.font())
+        widget.render(painter, QRectF(0, 0, WIDTH, _STUDY_HEIGHT), widget.viewport().rect())
     widget.close()
     return image
 

@@ -1,0 +1,1 @@
+"""Many analyses or optimisations of one project, over an executor."""
