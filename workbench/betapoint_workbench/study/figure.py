@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from html import escape
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QSizePolicy
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel
 
 from betapoint.model.errors import shorten
 from betapoint.studies.curves import as_curves, as_map, can_map, has_one_curve
@@ -43,7 +43,6 @@ class FigurePanel(Panel):
         self.measure.activated.connect(self._choose)
         self.curves.toggled.connect(self.refresh)
         self.key = QLabel(wordWrap=True, textFormat=Qt.TextFormat.RichText, indent=6)
-        self.key.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.key.setFont(theme.scaled_font(self.font(), 0.9))
         self.header.addWidget(self.curves)
         self.header.addWidget(self.measure)

@@ -58,13 +58,15 @@ class TablePanel(Panel):
                 it.heading,
                 partial(self._text, section),
                 key=partial(self._key, section) if by_point else None,
-                right=it.numeric,
+                right=it.numeric or it.heading == "status",
                 colour=partial(self._colour, section),
                 full=partial(self._digits, section),
             )
             for section, it in enumerate(self._content.fields)
         ]
         self.table = table = Table(name, columns, self._describe, "The points of a study are listed here.")
+        header = table.horizontalHeader()  # the columns need not fill it
+        header.setStyleSheet(f"{header.styleSheet()} QHeaderView {{ background: {theme.current().base.name()}; }}")
         table.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         table.setHorizontalScrollMode(Table.ScrollMode.ScrollPerPixel)
         table.setSelectionMode(Table.SelectionMode.SingleSelection)

@@ -18,7 +18,7 @@ def headline(studies: Studies) -> Headline:
         return Headline(text, "bad" if results.failures else "plain", ("continue study", *back))
     if results.failures:
         return Headline(f"{lead}{results.standing}", "bad", back)
-    return Headline(f"{lead}Done: {results.standing} Click a point to open it.", "plain" if visit else "good", back)
+    return Headline(f"{lead}Done: {results.standing} Click a point to open it.", commands=back)
 
 
 def status_line(studies: Studies, units: str) -> str:

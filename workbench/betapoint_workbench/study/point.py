@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QColor
-from PySide6.QtWidgets import QLabel, QSizePolicy, QToolButton
+from PySide6.QtWidgets import QLabel, QToolButton
 
+from betapoint.model.errors import shorten
 from betapoint.studies.points import Check, Point
 from betapoint.wording import number
 from betapoint_workbench.studies import Studies
@@ -26,7 +27,6 @@ class PointPanel(Panel):
         self._design: Sequence[tuple[str, str]] = ()
         self._variables: Sequence[tuple[str, float, float]] = ()
         self.summary = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True, indent=4)
-        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.button = QToolButton(toolButtonStyle=Qt.ToolButtonStyle.ToolButtonTextOnly)
         self.button.setDefaultAction(commands["enter point"])
         self.header.addWidget(self.button)
@@ -70,9 +70,11 @@ class PointPanel(Panel):
     def refresh(self) -> None:
         results, place, point = self._studies.shown, self._studies.place, self._studies.point or _NONE
         costs = [f"{it.title} {value.text}" for it, value in point.values.items() if it.kind.endswith("cost")]
-        said = ", ".join([point.status.capitalize(), *costs]) + (f": {point.message}." if point.message else ".")
+        said = ", ".join([point.status.capitalize(), *costs]) + (
+            f": {shorten(point.message, 240)}." if point.message else "."
+        )
         if results and place is not None:
-            self.summary.setText(f"{results.label(place)}\n{said if point.status else 'Not run yet.'}")
+            self.summary.setText(f"{shorten(results.label(place))}\n{said if point.status else 'Not run yet.'}")
         else:
             self.summary.setText(_HINT)
         self._checks = sorted(point.checks, key=lambda it: (it.beta.number is not None, it.beta.number or 0.0))

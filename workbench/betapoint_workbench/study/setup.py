@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QHBoxLayout, QLabel, QLineEdit, QVBoxLayout, QWidget
 
 from betapoint.methods.findings import METHODS
 from betapoint.model.errors import InputError
@@ -104,7 +104,6 @@ class SetupPanel(Panel):
         self.kind.setAccessibleName("Kind of study")
         self.summary = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.summary.setStyleSheet(f"color: {theme.current().muted.name()}")
-        self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.ranges = RangeFields(), RangeFields()
         self.task = _box({"": ("Analyse", "The design that is shown."), "optimise": ("Optimise", "From the start.")})
         self.method = _box({key: it for key, it in METHODS.items() if key != "mmv"})
@@ -112,9 +111,7 @@ class SetupPanel(Panel):
         self.starts = QLineEdit()
         self.starts.setToolTip(theme.tooltip("The project's own start, and others spread over the bounds."))
         self._form = form = QFormLayout()
-        form.setContentsMargins(4, 2, 4, 4)
-        form.addRow(self.kind)
-        form.addRow(self.summary)
+        form.setContentsMargins(0, 0, 0, 0)
         for label, fields in zip(("Var&y", "a&nd"), self.ranges, strict=True):
             form.addRow(label, fields.name)
             form.addRow(fields)
@@ -122,7 +119,13 @@ class SetupPanel(Panel):
         form.addRow("&Each point", self.task)
         form.addRow("&Method", self.method)
         form.addRow("Strate&gy", self.strategy)
-        self.column.addLayout(form)
+        inner = QVBoxLayout()  # a form would not give the summary its height
+        inner.setContentsMargins(4, 2, 4, 4)
+        inner.setSpacing(6)
+        inner.addWidget(self.kind)
+        inner.addWidget(self.summary)
+        inner.addLayout(form)
+        self.column.addLayout(inner)
         self.setFocusProxy(self.kind)
         self.setMinimumWidth(290)
         self.kind.activated.connect(lambda: self.choose(self.kind.currentData()))
