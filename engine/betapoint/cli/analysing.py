@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from betapoint.cli import analysis_output, json_output
+from betapoint.cli.consent import consented
 from betapoint.cli.progress import Progress
 from betapoint.cli.settings import chosen_node, named_numbers, placement, problem_at
 from betapoint.methods.analysis import analyse
@@ -23,7 +24,7 @@ _FLAGS = ("method", "search", "starts", "seed", "cov", "samples", "bounding", "s
 
 
 def analyze(path: Path, flags: Namespace) -> int:
-    problem = problem_at(path, flags, flags.only)
+    problem = consented(problem_at(path, flags, flags.only), path, flags)
     if not problem.items:
         raise InputError("limit_states", "is missing, so there is nothing to analyse")
     given = {name: value for name in _FLAGS if (value := getattr(flags, name)) is not None}
@@ -49,7 +50,7 @@ def verify(path: Path, flags: Namespace) -> int:
         if flags.set:
             raise InputError("--set", "a run is verified as it is; set values on its project")
         run = read_run(path)
-        problem, node = bind(run), chosen_node(run, flags.at, "--at")
+        problem, node = consented(bind(run), path, flags, run.source.folder), chosen_node(run, flags.at, "--at")
         design = node.state.iterate.design if node else problem.design.start
         if node:
             problem, number, claims = problem.edited(node.state.controls.edits), node.state.number, believed(node.state)
@@ -57,7 +58,7 @@ def verify(path: Path, flags: Namespace) -> int:
     elif flags.at is not None:
         raise InputError("--at", "a project has no iterations")
     else:
-        problem = problem_at(path, flags)
+        problem = consented(problem_at(path, flags), path, flags)
         design = problem.design.start
     states = problem.limit_states
     if not states.items:

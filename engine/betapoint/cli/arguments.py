@@ -61,6 +61,8 @@ def parser() -> argparse.ArgumentParser:
             add("file", metavar="FILE", help="a project file, or the name of a sample")
             add("--set", action="append", default=[], metavar="NAME=VALUE", help="change a constant or design variable")
         add("--json", action="store_true", help="print one JSON object in place of tables")
+        if name not in ("import", "new"):
+            add("--trust", action="store_true", help="let the project's outside models run, where they are needed")
         if name == "fea":
             add("--modes", type=_count, default=0, metavar="N", help="the lowest N natural frequencies too")
         if name == "mechanisms":

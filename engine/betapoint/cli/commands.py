@@ -5,10 +5,12 @@ from argparse import Namespace
 from pathlib import Path
 
 from betapoint.cli import analysing, json_output, mechanisms, optimising, tables
+from betapoint.cli.consent import consented
 from betapoint.cli.settings import problem_at
 from betapoint.model.errors import InputError
 from betapoint.model.files import decode, read_bytes
 from betapoint.problem import analysis
+from betapoint.problem.meter import Meter
 from betapoint.process import tune_process
 from betapoint.runs.script import ScriptError
 from betapoint.runs.storage import is_database
@@ -71,6 +73,8 @@ def _make(path: Path, options: Namespace) -> int:
 def _check(path: Path, options: Namespace) -> int:
     problem = problem_at(path, options)
     analysis.check(problem)
+    if problem.project.models:
+        analysis.try_models(consented(problem, path, options), Meter())
     if options.json:
         json_output.show({"ok": True})
     else:

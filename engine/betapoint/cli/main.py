@@ -41,12 +41,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _command(options: argparse.Namespace) -> int:
     from betapoint.cli.commands import execute
+    from betapoint.outside.failure import reported
 
     subject = options.sources[0] if options.command == "import" else options.file
     try:
-        status = execute(find_project(subject), options)
+        with reported():
+            status = execute(find_project(subject), options)
     except InputError as error:
-        print(error.in_file(subject), file=sys.stderr)
+        print(f"{error.in_file(subject)}\n{error.details}".rstrip(), file=sys.stderr)
         return BAD_INPUT
     sys.stdout.flush()
     return status

@@ -3,12 +3,15 @@
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from tempfile import mkdtemp
 
 from betapoint.cli import json_output, run_tables
+from betapoint.cli.consent import consented
 from betapoint.cli.progress import Progress
 from betapoint.cli.settings import chosen_node, settings
 from betapoint.model.errors import InputError, blaming, listed
@@ -18,11 +21,12 @@ from betapoint.opt.breakpoints import MAX_ITERATIONS, Breakpoints
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import State, Status
 from betapoint.opt.step import check_optimisable, examine
+from betapoint.outside.failure import ModelError, as_bad_input
 from betapoint.problem import analysis
 from betapoint.problem.problem import Problem
 from betapoint.runs.driver import drive
 from betapoint.runs.script import Script, read_script, script_text
-from betapoint.runs.storage import NotSaved, Recorder, check_replaceable, is_database, read_run
+from betapoint.runs.storage import SUFFIX, NotSaved, Recorder, check_replaceable, is_database, read_run
 from betapoint.runs.tree import Node, Run, Source, bind
 
 
@@ -44,12 +48,14 @@ def optimize(path: Path, options: Namespace) -> int:
     with blaming(options.out):
         if options.out:
             check_replaceable(options.out)
+    if project.models:
+        problem, source = consented(problem, path, options), replace(source, folder=str(path.absolute().parent))
     return _go(problem, Run(source), None, script, Recorder(options.out) if options.out else None, options)
 
 
 def resume(path: Path, options: Namespace) -> int:
     run = read_run(path)
-    problem, node = bind(run), chosen_node(run, options.origin, "--from")
+    problem, node = consented(bind(run), path, options, run.source.folder), chosen_node(run, options.origin, "--from")
     if options.name is not None:
         run.check_name(options.name, node.branch if node and run.tip(node.branch) is node else None)
     script = _script(options) or Script(at=node.script if node else run.source.script)
@@ -116,8 +122,26 @@ class _Keeper:
     def __init__(self, recorder: Recorder | None) -> None:
         self._recorder = recorder
         self.saved = recorder is not None
+        self._run: Run | None = None
+
+    @contextmanager
+    def rescuing(self) -> Iterator[None]:
+        """When a model fails, says where the run is. One without a file gets one: its steps may have been dear."""
+        try:
+            yield
+        except ModelError as error:
+            refusal, run = as_bad_input(error), self._run
+            if run and run.nodes and not self.saved:
+                with suppress(OSError):
+                    self._recorder = Recorder(Path(mkdtemp(prefix="betapoint-run-")) / f"paused{SUFFIX}")
+                    self.keep(run)
+            if run and run.nodes and self._recorder and self.saved:
+                onward = f"betapoint resume {self._recorder.path} --trust"
+                refusal.details += f"\nThe run is kept up to iteration {run.nodes[-1].state.number}. To go on: {onward}"
+            raise refusal from None
 
     def keep(self, run: Run) -> None:
+        self._run = run
         if not (recorder := self._recorder):
             return
         try:
@@ -141,7 +165,7 @@ def _go(
     keeper, reason = _Keeper(recorder), f"the limit of {allowed} iterations was reached"
     keeper.keep(run)
     began = time.perf_counter()
-    with Progress(f"iteration {node.state.number + 1 if node else 0}") as progress:
+    with Progress(f"iteration {node.state.number + 1 if node else 0}") as progress, keeper.rescuing():
         if not options.json:
             run_tables.show_heading(problem)
         for run in islice(drive(problem, run, node, script.at, progress.show), allowed + (node is None)):  # noqa: B020

@@ -22,7 +22,8 @@ from betapoint.model.numbers import number_in
 from betapoint.model.operations import FUNCTIONS
 from betapoint.model.symbols import TOTALS, not_allowed
 
-_LEVELS = {"design": Level.DESIGN, "random": Level.RANDOM}  # a derived formula's is left to the full check
+# A derived formula's is left to the full check.
+_LEVELS = {"design": Level.DESIGN, "random": Level.RANDOM, "models": Level.RESPONSE}
 _BUILT_IN = {"truss": (TOTALS, RESPONSES), "frame": (("volume",), ("length",))}
 _ARGUMENTS = dict.fromkeys(NODE_RESPONSES, "node") | dict.fromkeys(MEMBER_RESPONSES, "member")
 

@@ -27,6 +27,7 @@ _FORMULAS = {
     "derived|constraints *": Level.RESPONSE,
     "objective cost|failure_cost|budget": Level.RESPONSE,
     "objective system_pf": Level.CONSTANT,
+    "models * timeout|step": Level.CONSTANT,
     f"{_REQUIREMENT} g|limit|compression_limit": Level.RESPONSE,
     "limit_states * beta|pf": Level.CONSTANT,
     "truss nodes * 1|2|3": Level.RANDOM,
@@ -175,7 +176,8 @@ def names(data: Data, kind: str) -> list[Any]:
 
 def variables(data: Data) -> dict[str, str]:
     """The section of each name that formulas can use."""
-    return {name: section for section in VARIABLES for name in table_at(data, (section,))}
+    outputs = {name: "models" for _, name in matches(data, "models * outputs *") if isinstance(name, str)}
+    return outputs | {name: section for section in VARIABLES for name in table_at(data, (section,))}
 
 
 def axes(data: Data) -> str:

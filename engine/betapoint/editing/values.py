@@ -49,6 +49,8 @@ class Values:
     def _named(self, name: str) -> float:
         if (section := self._sections.get(name)) is None:
             return pi if name == "pi" else nan
+        if section == "models":
+            return nan
         entry = self._data[section][name]
         start, mean, lower, upper = (get(entry, (key,)) for key in ("start", "mean", "lower", "upper"))
         if section == "random":

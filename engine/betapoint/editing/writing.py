@@ -10,7 +10,7 @@ Data: TypeAlias = Mapping[str, Any]  # as `tomllib` gives it. It is never change
 Address: TypeAlias = tuple[str | int, ...]  # keys and positions, from the top
 
 _LINE = 100
-_VARIABLES = ("constants", "catalogues", "design", "random", "correlation", "derived")
+_VARIABLES = ("constants", "catalogues", "design", "random", "correlation", "derived", "models")
 SECTIONS = (*_VARIABLES, "objective", "limit_states", "constraints", "truss", "frame")  # in their usual order
 
 
@@ -23,6 +23,7 @@ def is_section(address: Address, value: object) -> bool:
     """Whether it is written under a [heading], and not in braces."""
     inner = address[1:] in (("groups",), ("combinations",)) or address[1:2] == ("load_cases",)
     inner = (address[:1] == ("truss",) and inner and len(address) < 4) or address == ("frame", "sections")
+    inner = inner or (address[:1] == ("models",) and len(address) == 2)
     return isinstance(value, Mapping) and (len(address) == 1 or inner)
 
 

@@ -57,8 +57,9 @@ def global_search(
             bound, closed = collapse.bound if collapse.exact else None, collapse.closed
             finding = replace(finding, lower_bound=bound, complete=closed, note=collapse.words)
         elif points.u.shape[1]:
+            on = "an outside model" if states.evaluate.outside[states.owner == item].any() else "a structure"
             finding = replace(
-                finding, note=f"nothing is proved on a structure; this is the best of {_TRUSS_STARTS} further starts"
+                finding, note=f"nothing is proved on {on}; this is the best of {_TRUSS_STARTS} further starts"
             )
         findings.append(finding)
     return points, findings

@@ -84,6 +84,7 @@ def sensitivities(instance: Instance, points: DesignPoints) -> Sensitivities:
 def _by_constant(instance: Instance, at: DesignPoints, name: str, value: float) -> Floats:
     """Of g at each point, and last of the cost. Constants are folded into the formulas, so this is by differences."""
     problem, step, found = instance.problem, 1e-6 * (abs(value) or 1.0), {}
+    step *= 1000 if problem.project.models else 1  # a model may print few digits
     for offset in (-step, 0.0, step):
         with suppress(InputError):
             edits = replace(problem.edits, constants={**problem.edits.constants, name: value + offset})

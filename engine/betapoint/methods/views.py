@@ -13,7 +13,7 @@ from betapoint.rel.lagrangian import search_lagrangian
 from betapoint.rel.limit_states import Linearisation, Surfaces
 from betapoint.rel.search import search
 
-_FORMULA_GRID, _TRUSS_GRID = 141, 41
+_FORMULA_GRID, _TRUSS_GRID, _OUTSIDE_GRID = 141, 41, 15
 
 
 @dataclass(frozen=True)
@@ -62,6 +62,7 @@ def search_path(instance: Instance, side: int, options: Options) -> Path:
 def slice_through(instance: Instance, item: int, through: Floats, axes: tuple[int, int], reach: float) -> Slice:
     states = instance.problem.limit_states
     count = _TRUSS_GRID if states.evaluate.elastic[states.owner == item].any() else _FORMULA_GRID
+    count = _OUTSIDE_GRID if states.evaluate.outside[states.owner == item].any() else count
     ticks, u = np.linspace(-reach, reach, count), np.tile(through, (count, count, 1))
     u[..., axes[0]], u[..., axes[1]] = ticks[:, None], ticks
     return Slice(

@@ -8,6 +8,8 @@ from difflib import get_close_matches
 class InputError(Exception):
     """Something that the user wrote is wrong: `entry` says where, `cause` says what."""
 
+    details = ""  # further lines, such as a model's own error output
+
     def __init__(self, entry: str, cause: str, file: object = None) -> None:
         super().__init__(entry, cause, file)
         self.file = file  # if it is another than the one being worked on

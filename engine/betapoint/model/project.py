@@ -1,12 +1,14 @@
 """A project, as the file states it. docs/project-file.md gives the meaning of each field."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TypeAlias
 
 from betapoint.model.errors import InputError, unknown
 from betapoint.model.formula import Formula, Quantity
+from betapoint.model.outside import Consent, OutsideModel
 
 FORMAT = 1
 AXES = "xyz"
@@ -198,6 +200,12 @@ class Project:
     truss: Truss | None
     catalogues: Mapping[str, tuple[Size, ...]]
     frame: Frame | None = None
+    models: Mapping[str, OutsideModel] = field(default_factory=dict)
+    consent: Consent | None = None
+
+    def allowed(self, folder: Path) -> "Project":
+        """The same project, with leave to run its models from that folder. Only the user's word may lead here."""
+        return replace(self, consent=Consent(folder.absolute())) if self.models else self
 
     def with_value(self, name: str, value: float, entry: str) -> "Project":
         """The same project with another value of a constant, or another start of a design variable."""

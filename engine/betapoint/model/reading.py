@@ -8,6 +8,7 @@ from pathlib import Path
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
 from betapoint.model.files import read_text
+from betapoint.model.outside import read_models
 from betapoint.model.project import (
     DISTRIBUTIONS,
     FORMAT,
@@ -34,12 +35,12 @@ _SECTIONS = (
     "truss",
     "frame",
     "catalogues",
+    "models",
 )
 _UNSEEN = {
     "\r": "; its lines end in a carriage return alone, so save it with Windows or Unix line ends",
     "\xa0": "; that line has a non-breaking space, so type its spaces again",
 }
-_UNSUPPORTED = {"models": "outside models"}
 
 
 def parse_toml(text: str) -> Entry:
@@ -66,7 +67,7 @@ def parse_project(text: str) -> Project:
 def project_of(root: Entry) -> Project:
     check_format(root)
     root.table("format", "title", "description", "units", *_SECTIONS)
-    _check_names(root)
+    sections = _sections_of_names(root)
     if root["truss"] and root["frame"]:
         raise root["frame"].error("a project has either a [truss] or a [frame], not both")
     truss = read_truss(root["truss"]) if root["truss"] else None
@@ -88,6 +89,7 @@ def project_of(root: Entry) -> Project:
         truss=truss,
         catalogues=catalogues,
         frame=frame,
+        models=read_models(root["models"], sections),
     )
 
 
@@ -98,12 +100,9 @@ def check_format(root: Entry) -> None:
     if version.integer() != FORMAT:
         advice = "; update Betapoint to open it" if version.integer() > FORMAT else ""
         raise version.error(f"the file has format {version.value} and this version reads format {FORMAT}{advice}")
-    for section, feature in _UNSUPPORTED.items():
-        if root[section]:
-            raise root[section].error(f"this version does not support {feature}")
 
 
-def _check_names(root: Entry) -> None:
+def _sections_of_names(root: Entry) -> dict[str, str]:
     sections: dict[str, str] = {}
     for section in _VARIABLE_SECTIONS:
         for name, entry in root[section].named():
@@ -111,6 +110,7 @@ def _check_names(root: Entry) -> None:
                 raise entry.error("a name has only letters, digits and _, and does not begin with a digit")
             if sections.setdefault(name, section) != section:
                 raise entry.error(f"the name '{name}' is already defined in [{sections[name]}]")
+    return sections
 
 
 def read_design_variable(entry: Entry, catalogues: Mapping[str, tuple[Size, ...]]) -> DesignVariable:

@@ -26,12 +26,16 @@ class Symbols:
 
     def __init__(self, project: Project) -> None:
         self.graph = Graph()
-        self._project = project
+        self.project = project
         self.inputs = (*project.design, *project.random)
         self._nodes = {
             name: self.graph.leaf(index, Level.DESIGN if name in project.design else Level.RANDOM)
             for index, name in enumerate(self.inputs)
         }
+        #: Those of the outside models. Their leaves are numbered on from the inputs.
+        self.outputs = tuple(name for model in project.models.values() for name in model.outputs)
+        for index, name in enumerate(self.outputs, len(self.inputs)):
+            self._nodes[name] = self.graph.leaf(index, Level.RESPONSE)
         #: The leaves of the random variables that never reach zero.
         self.positive = {self._nodes[name] for name, it in project.random.items() if it.distribution == "lognormal"}
         definitions = {**project.constants, **project.derived}
@@ -60,7 +64,7 @@ class Symbols:
         return float(self.graph.value(self.node(quantity, entry, Level.CONSTANT)) or 0.0)
 
     def _entry(self, name: str) -> str:
-        return f"{'constants' if name in self._project.constants else 'derived'}.{name}"
+        return f"{'constants' if name in self.project.constants else 'derived'}.{name}"
 
     def _in_order_of_use(self, definitions: dict[str, Quantity]) -> list[str]:
         uses = {
@@ -89,13 +93,15 @@ class Symbols:
             return self.graph.constant(math.pi)
         if name in TOTALS:
             return self._response(Response(name), entry)
-        project = self._project
+        project = self.project
         built_in = ("pi", *TOTALS) if project.truss else ("pi", "volume") if project.frame else ("pi",)
-        raise unknown(entry, "name", name, [*project.constants, *self.inputs, *project.derived, *built_in])
+        raise unknown(
+            entry, "name", name, [*project.constants, *self.inputs, *project.derived, *self.outputs, *built_in]
+        )
 
     def _response(self, response: Response, entry: str) -> int:
-        truss, kind = self._project.truss, response.kind
-        if (frame := self._project.frame) and kind in ("volume", "length"):
+        truss, kind = self.project.truss, response.kind
+        if (frame := self.project.frame) and kind in ("volume", "length"):
             if kind == "length" and response.id not in frame.members:
                 raise InputError(entry, f"there is no member {response.id}")
             return self.graph.leaf(response, Level.RESPONSE)

@@ -1,12 +1,14 @@
 """`start` and `step`: pure functions from which the window, the command line and scripts all get the same digits."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError
+from betapoint.model.outside import NotAllowed
 from betapoint.opt import catalogue, sqp
 from betapoint.opt.adoption import adopt, chosen_design
 from betapoint.opt.controls import LOOSEST, Controls, Mode, adaptive_epsilon
@@ -44,7 +46,8 @@ def check_adoptable(problem: Problem, state: State, controls: Controls) -> None:
     """Refuses controls under which the model makes no sense at the state's design, such as a negative spread."""
     edited = problem.edited(controls.edits)
     instance = Work(edited, Meter(), EPSILON).instance(chosen_design(edited, state.iterate.design, controls), controls)
-    _ = instance.cost, instance.constraints
+    with suppress(NotAllowed):  # the window's own process runs no model; the step will tell
+        _ = instance.cost, instance.constraints
 
 
 @np.errstate(all="ignore")

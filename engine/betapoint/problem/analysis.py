@@ -1,11 +1,13 @@
 """The analyses of one design: FORM, and the truss at the means."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError
+from betapoint.model.outside import NotAllowed
 from betapoint.model.project import Truss
 from betapoint.model.symbols import check_mode
 from betapoint.problem.instance import Instance
@@ -22,6 +24,14 @@ def check(problem: Problem) -> None:
     instance = Instance(problem, problem.design.start, Meter())
     if problem.structure:
         problem.structure.solve(instance.theta)
+    with suppress(NotAllowed):  # only a run of the model could tell
+        _ = instance.cost, instance.constraints
+
+
+def try_models(problem: Problem, meter: Meter) -> None:
+    """Runs those that anything needs, at the means, with their derivatives."""
+    instance = Instance(problem, problem.design.start, meter)
+    instance.limit_states_at_means(np.flatnonzero(problem.limit_states.evaluate.outside))
     _ = instance.cost, instance.constraints
 
 

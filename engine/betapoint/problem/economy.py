@@ -10,6 +10,7 @@ from betapoint.model.project import Objective
 from betapoint.model.symbols import Symbols
 from betapoint.problem.evaluator import Evaluator
 from betapoint.problem.frame import BoundFrame
+from betapoint.problem.outside import evaluator
 from betapoint.problem.requirements import Side
 from betapoint.problem.structure import Structure
 
@@ -41,7 +42,7 @@ class Economy:
 
 def economy(objective: Objective, symbols: Symbols, structure: Structure | BoundFrame | None) -> Economy:
     nodes = [symbols.node(getattr(objective, key) or 0.0, f"objective.{key}") for key in AMOUNTS]
-    evaluate = Evaluator(symbols.graph, structure, [Side("", symbols.graph.constant(0), node) for node in nodes])
+    evaluate = evaluator(symbols, structure, [Side("", symbols.graph.constant(0), node) for node in nodes])
     for key, loaded in zip(AMOUNTS, evaluate.loaded, strict=True):
         if loaded and isinstance(structure, Structure) and len(structure.source.combinations) > 1:
             cause = "a displacement, stress or force is ambiguous under several combinations"

@@ -19,6 +19,7 @@ from betapoint.model.formula import Response
 from betapoint.model.graph import Graph, Tape
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.parameters import AnyDesign, Parameters
+from betapoint.problem.randomness import Joint
 from betapoint.problem.requirements import OWN, Side
 
 _BATCH_FLOATS = 1_000_000  # of stiffness matrices at a time: bounds the memory, and the wait for a cancellation
@@ -58,6 +59,7 @@ class Setting(NamedTuple):
     meter: Meter
     method: Method | None
     reference: Reference | None = None  # of a wide truss
+    joint: Joint | None = None  # which scales an outside model's differences
 
 
 class _Expression(NamedTuple):
@@ -116,6 +118,8 @@ class Evaluator:
         self.loaded: Mask = np.asarray(((kinds >= 0) & (kinds <= Kind.FORCE)).any(axis=1))
         self.vibrating: Mask = np.asarray((kinds == Kind.FREQUENCY).any(axis=1))
         self.elastic: Mask = self.loaded | self.vibrating
+        #: Whether each side needs an outside model. It then counts as `elastic` too, since it is as dear.
+        self.outside: Mask = np.zeros(len(self.pair), dtype=bool)
 
     def _located(self, responses: list[list[Response]]) -> Ints:
         """The kind and index of each side's responses, padded with −1."""

@@ -60,7 +60,7 @@ class Instance:
         self.theta = parameters.at_means if parameters else np.zeros((1, 0))
         if problem.responder:
             problem.responder.check(self.theta)
-        self._setting = Setting(parameters, meter, method)
+        self._setting = Setting(parameters, meter, method, joint=self.joint)
         if (truss := problem.structure) and truss.band.is_wide:
             medians = self.theta_at(self.joint.physical(np.zeros((1, self.joint.size)))[0][0])
             self._setting = self._setting._replace(reference=Reference(truss.truss, truss.band.dissection, medians))
@@ -101,7 +101,16 @@ class Instance:
         elastic, structure = self.problem.limit_states.evaluate.elastic, self.problem.structure
         starts = 2 * len(self.problem.randomness.axes) * int(elastic.sum())
         small = structure is None or starts * structure.band.size <= _SMALL_TRUSS
-        return np.logical_or(~elastic, small) & ~self.problem.limit_states.mechanism
+        return np.logical_or(~elastic, small) & ~self.problem.limit_states.mechanism & ~self.opaque
+
+    @property
+    def opaque(self) -> Mask:
+        return self.problem.limit_states.evaluate.outside
+
+    def values(self, side: int, u: Floats) -> Floats:
+        which, inputs = np.array([side]), self.joint.inputs(self.joint.physical(u)[0])
+        self.meter.add(Calls(verification=len(u)))
+        return self.problem.limit_states.evaluate.margins(which, inputs, self._knee[which], self._setting)[:, 0]
 
     @property
     def tails(self) -> Floats:
@@ -184,12 +193,13 @@ class Instance:
     @np.errstate(all="ignore")
     def utilisation(self, items: Items, x: Floats) -> Floats:
         """Response over limit of each side at a physical point; NaN for a formula."""
-        which = np.arange(len(items.sides))
+        which, used = np.flatnonzero(items.labelled), np.full(len(items.sides), np.nan)
         margin, capacity = (
             it.margins(which, self.joint.inputs(x[None]), np.zeros(len(which)), self._setting)[0]
             for it in (items.evaluate, items.capacity)
         )
-        return np.where(items.labelled, 1 - margin / capacity, np.nan)
+        used[which] = 1 - margin / capacity
+        return used
 
     def theta_at(self, x: Floats) -> Floats:
         assert self._setting.parameters

@@ -161,6 +161,10 @@ class _Margins:
     def tails(self) -> Floats:
         return self.plasticity.tails
 
+    @property
+    def opaque(self) -> Mask:
+        return np.zeros(len(self.horizon), dtype=bool)
+
     def hidden(self) -> None:
         return None
 

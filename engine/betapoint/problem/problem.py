@@ -14,8 +14,9 @@ from betapoint.model.symbols import Symbols
 from betapoint.problem.design import design_space
 from betapoint.problem.economy import economy
 from betapoint.problem.edits import Edits
-from betapoint.problem.evaluator import Evaluator, Responder
+from betapoint.problem.evaluator import Responder
 from betapoint.problem.frame import BoundFrame
+from betapoint.problem.outside import evaluator
 from betapoint.problem.poles import Poles
 from betapoint.problem.randomness import Randomness
 from betapoint.problem.requirements import Item, expand, neighbours
@@ -35,13 +36,15 @@ class Items:
         self.items = items
         self.names = [item.name for item in items]
         self.targets: Floats = np.array([item.target for item in items], dtype=float)  # NaN for none
-        self.evaluate = Evaluator(symbols.graph, structure, [side for item in items for side in item.sides])
+        self.evaluate = evaluator(symbols, structure, [side for item in items for side in item.sides])
         self.sides = self.evaluate.sides
         self.capacity = self.evaluate.of_capacities()
         self.owner = np.repeat(np.arange(len(items)), np.array([len(item.sides) for item in items], dtype=np.intp))
         self.whole = np.array([side.whole for side in self.sides], dtype=bool)
         self.mechanism = np.array([side.mechanism for side in self.sides], dtype=bool)
         self.labelled = np.array([bool(side.label) for side in self.sides], dtype=bool)
+        for owner in self.owner[self.labelled & self.evaluate.outside][:1]:
+            raise InputError(items[owner].entry, "a limit cannot use a model's output; write the whole of it as g")
 
     @cached_property
     def number(self) -> dict[str, int]:
@@ -124,7 +127,7 @@ class Problem:
             for rival in neighbours(self.limit_states.sides[index], symbols.graph, structure, blends=False)
         ]
         #: Sides with another mode in place of a frequency, and the side of a limit state that each belongs to.
-        self.rivals = Evaluator(symbols.graph, structure, [rival for _, rival in rivals])
+        self.rivals = evaluator(symbols, structure, [rival for _, rival in rivals])
         self.rivalled: Ints = np.array([index for index, _ in rivals], dtype=np.intp)
         self.economy = economy(project.objective, symbols, responder) if project.objective else None
 

@@ -225,6 +225,10 @@ class Joint:
         """The points u of physical ones."""
         return self._from_normal(self._variables.to_normal(x))
 
+    def slopes_at(self, x: Floats) -> Floats:
+        """dx/dz at physical points."""
+        return self._variables.from_normal(self._variables.to_normal(x))[1]
+
     def enclosed(self, centre: Floats, half: Floats, columns: Iterable[int]) -> dict[int, Enclosure]:
         """Of some of the graph's inputs, on boxes of U-space."""
         normals, count = self.normals(np.eye(centre.shape[1])), len(self.design)

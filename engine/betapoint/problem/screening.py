@@ -13,6 +13,7 @@ from betapoint.problem.problem import Problem
 
 _SOLVED = 60.0  # the work of solving a small truss, and of finding its modes, in evaluations of a formula
 _VIBRATED = 1000.0
+_OUTSIDE = 100_000.0  # so that at most some hundred designs are run in one go
 _SMALL = 60  # entries of its stiffness matrix
 
 
@@ -27,6 +28,8 @@ class Screen:
     def work(self) -> float:
         """For one design, roughly."""
         problem, evaluators = self._problem, (self._problem.constraints.evaluate, self._problem.limit_states.evaluate)
+        if problem.project.models:
+            return _OUTSIDE
         if problem.structure is None or not any(it.elastic.any() for it in evaluators):
             return 1.0 + len(problem.randomness.axes)
         vibrating = any((it.elastic & ~it.loaded).any() for it in evaluators)

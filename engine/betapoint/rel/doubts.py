@@ -109,6 +109,21 @@ def scan_starts(model: LimitStates, points: DesignPoints, radius: Floats) -> tup
     return rows[keep], scan.take(keep)
 
 
+def opaque_starts(model: LimitStates, points: DesignPoints, radius: Floats) -> tuple[Ints, Linearisation]:
+    """As `scan_starts`, by values alone and on the axes too. Only the worst few are then worth a gradient."""
+    size, rows, starts = points.u.shape[1], [], []
+    directions = np.random.default_rng(0).standard_normal((min(_SCAN, 16 * (size - 1)), size))
+    directions = np.vstack([-np.eye(size), np.eye(size), directions / norm(directions)[:, None]])
+    for row in np.flatnonzero(model.opaque[points.which]).tolist():
+        u = directions * max(radius[row], 1)
+        margin = points.sign[row] * model.values(int(points.which[row]), u)
+        worst = np.argsort(margin, kind="stable")[: min(_SCAN_STARTS, (~np.isnan(margin)).sum())]
+        rows += [row] * len(worst)
+        starts.append(u[worst])
+    chosen = np.array(rows, dtype=np.intp)
+    return chosen, model.linearise(points.which[chosen], np.vstack(starts), verifying=True)
+
+
 def hidden_starts(model: LimitStates, which: Ints, radius: Floats) -> tuple[Ints, Linearisation] | None:
     """The design points of the hidden pieces' tangent planes, where those come near enough to matter."""
     if (pieces := model.hidden()) is None:

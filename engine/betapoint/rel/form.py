@@ -10,7 +10,7 @@ import numpy as np
 
 from betapoint.arrays import Floats, Ints, Mask, norm
 from betapoint.rel.corner import search_corner
-from betapoint.rel.doubts import axis_starts, hidden_starts, relevant_radius, saddle_starts, scan_starts
+from betapoint.rel.doubts import axis_starts, hidden_starts, opaque_starts, relevant_radius, saddle_starts, scan_starts
 from betapoint.rel.lagrangian import search_lagrangian
 from betapoint.rel.limit_states import DesignPoints, LimitStates, Linearisation, Outcome
 from betapoint.rel.poles import on_poles
@@ -84,6 +84,9 @@ def _doubted(model: LimitStates, origin: Linearisation, points: DesignPoints) ->
         rows, starts = axis_starts(model, answers.take(doubted), origin.take(doubted), radius[doubted])
         if model.cheap[doubted].any():
             more, scanned = scan_starts(model, answers.take(doubted), radius[doubted])
+            rows, starts = np.append(rows, more), starts.join(scanned)
+        if model.opaque[doubted].any():
+            more, scanned = opaque_starts(model, answers.take(doubted), radius[doubted])
             rows, starts = np.append(rows, more), starts.join(scanned)
         if hidden := hidden_starts(model, doubted, radius[doubted]):
             rows, starts = np.append(rows, hidden[0]), starts.join(hidden[1])

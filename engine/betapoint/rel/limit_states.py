@@ -63,6 +63,13 @@ class LimitStates(Surfaces, Protocol):
         """For each limit state, whether many starts cost little, as on a formula or a small truss."""
 
     @property
+    def opaque(self) -> Mask:
+        """For each limit state, whether it may hide any shape, and a gradient costs many values: an outside model."""
+
+    def values(self, side: int, u: Floats) -> Floats:
+        """Of one that is opaque, without gradients, for doubting."""
+
+    @property
     def tails(self) -> Floats:
         """(2, variables): how much faster than a normal one each variable moves far down its axis, and far up it."""
 

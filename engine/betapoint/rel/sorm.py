@@ -5,9 +5,9 @@ from scipy.linalg import null_space
 from scipy.special import log_ndtr, ndtri_exp
 
 from betapoint.arrays import Floats
-from betapoint.rel.limit_states import DesignPoints, Outcome, Surfaces
+from betapoint.rel.limit_states import DesignPoints, LimitStates, Outcome
 
-_DIFFERENCE = 1e-3
+_DIFFERENCE, _OPAQUE_DIFFERENCE = 1e-3, 0.05  # an outside model may print few digits
 _NEARLY_SPHERE = 0.02  # of 1 + βκ; the formula grows without bound as this vanishes
 
 
@@ -15,7 +15,7 @@ class NotApplicable(Exception):
     """Breitung's formula has no meaning here. The text says why."""
 
 
-def curvatures(model: Surfaces, point: DesignPoints) -> Floats:
+def curvatures(model: LimitStates, point: DesignPoints) -> Floats:
     """Of one design point, by differences of the gradient. A positive one makes the region of failure narrower."""
     if point.outcome[0] == Outcome.CORNER:
         raise NotApplicable("the design point lies on a kink, which has no curvature")
@@ -24,9 +24,10 @@ def curvatures(model: Surfaces, point: DesignPoints) -> Floats:
     tangents = null_space(point.alpha).T
     if not len(tangents):
         return np.zeros(0)
-    around = point.u + _DIFFERENCE * np.vstack([tangents, -tangents])
+    step = _OPAQUE_DIFFERENCE if model.opaque[point.which[0]] else _DIFFERENCE
+    around = point.u + step * np.vstack([tangents, -tangents])
     ahead, behind = np.split(model.linearise(point.which.repeat(len(around)), around).gradient / point.slope, 2)
-    bend = (ahead - behind) @ tangents.T / (2 * _DIFFERENCE)
+    bend = (ahead - behind) @ tangents.T / (2 * step)
     if not np.isfinite(bend).all():
         raise NotApplicable("g is undefined right beside the design point")
     return np.linalg.eigvalsh((bend + bend.T) / 2).astype(float)

@@ -36,6 +36,13 @@ class Subset:
         return self.whole.cheap[self.chosen]
 
     @property
+    def opaque(self) -> Mask:
+        return self.whole.opaque[self.chosen]
+
+    def values(self, side: int, u: Floats) -> Floats:
+        return self.whole.values(int(self.chosen[side]), u)
+
+    @property
     def tails(self) -> Floats:
         return self.whole.tails
 

@@ -9,7 +9,7 @@ from betapoint.model.formula import Formula, Quantity
 from betapoint.model.project import CollapseLimit, Criterion, DisplacementLimit, HingeLimit, Margin, Relation, Truss
 from betapoint.model.symbols import Symbols
 from betapoint.problem.geometry import shape
-from betapoint.reporting import framing
+from betapoint.reporting import framing, outside
 from betapoint.reporting.content import Block, Cell, Drawing, Paragraph, Table, rounded, stated, words
 from betapoint.reporting.dossier import Dossier
 from betapoint.wording import counted
@@ -35,6 +35,7 @@ def model(dossier: Dossier) -> Iterator[Block]:
         ],
     )
     yield Table("Derived formulas", ("name", "formula"), [(name, _text(it)) for name, it in project.derived.items()])
+    yield from outside.model(project)
     if aim := project.objective:
         goal = (
             "greatest reliability"

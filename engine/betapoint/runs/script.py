@@ -35,7 +35,7 @@ _TABLE_KEYS = {
     **{key: key for key in ("bounds", "targets", "allowances", "methods", "starts", "limit_states", "constraints")},
     **{key: key for key in ("objective", "catalogues", "gamma", "eta")},
 }
-_KEYS = (*_SETTING_KEYS, *(key for keys in _LISTS.values() for key in keys), *_TABLE_KEYS, "remove")
+KEYS = (*_SETTING_KEYS, *(key for keys in _LISTS.values() for key in keys), *_TABLE_KEYS, "remove")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def parse_script(text: str) -> Script:
     root = parse_toml(text).table("start", "at", "breakpoints")
     at: dict[int, Intervention] = {}
     for row in root["at"].rows():
-        number = _count(row.table("iteration", *_KEYS)["iteration"])
+        number = _count(row.table("iteration", *KEYS)["iteration"])
         later = read_intervention(replace(row, path=f"at iteration {number}"))
         at[number] = at.get(number, Intervention()).then(later)
     stops = root["breakpoints"].table(

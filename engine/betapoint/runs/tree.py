@@ -26,6 +26,7 @@ class Source:
     text: str
     start: Intervention = field(default_factory=Intervention)  # values in place of the file's, and settings
     script: Mapping[int, Intervention] = field(default_factory=dict)
+    folder: str = ""  # of the project's file, if it has outside models. That is no leave to run them
 
     @cached_property
     def project(self) -> Project:

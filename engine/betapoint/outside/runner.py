@@ -1,0 +1,89 @@
+"""One model's results at a batch of points: from memory where it has them, and else from the current executor."""
+
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import islice
+from math import ceil
+from uuid import uuid4
+
+import numpy as np
+
+from betapoint.arrays import Floats
+from betapoint.model.outside import Consent, OutsideModel
+from betapoint.outside.calls import Call
+from betapoint.outside.failure import ModelError
+from betapoint.outside.files import files_of
+from betapoint.parallel.executor import Watch, WorkerLost, current
+
+_REMEMBERED = 50_000  # points of one model
+_TURNS, _LARGEST_SHARE = 4, 250  # items for each worker, and points in one
+
+
+@dataclass
+class Memory:
+    """What this process knows of a model while its files stay as they are."""
+
+    stamp: object = None
+    edition: str = ""
+    results: dict[bytes, Floats] = field(default_factory=dict)
+    silent: bool = False  # it has been seen to give no derivatives
+    audited: set[tuple[int, int]] = field(default_factory=set)  # the derivatives that it gives and that were checked
+
+    def renew(self, stamp: object) -> None:
+        vars(self).update(vars(Memory(stamp, uuid4().hex)))
+
+
+@lru_cache(maxsize=16)  # by the consent, so that it serves a problem's edited copies too
+def _memory(token: str, entry: str) -> Memory:
+    return Memory()
+
+
+@dataclass(frozen=True)
+class Runner:
+    entry: str
+    model: OutsideModel
+    consent: Consent
+    seconds: float
+
+    @property
+    def memory(self) -> Memory:
+        memory, files = _memory(self.consent.token, self.entry), files_of(self.model, self.consent.folder)
+        stamp = self.model.inputs, self.model.outputs, [(it.stat().st_mtime_ns, it.stat().st_size) for it in files]
+        if stamp != memory.stamp:
+            memory.renew(stamp)
+        return memory
+
+    def __call__(self, points: Floats, watch: Watch) -> Floats:
+        """(points, outputs, 1 + inputs): values, and the derivatives that it gives.
+
+        Where an input is undefined, so are the outputs, and the model is not asked.
+        """
+        memory, points = self.memory, points + 0.0  # which makes one point of −0 and 0
+        keys, defined = [point.tobytes() for point in points], np.isfinite(points).all(axis=1)
+        new = {keys[row]: row for row in np.flatnonzero(defined).tolist() if keys[row] not in memory.results}
+        if new:
+            memory.results.update(zip(new, self._run(points[list(new.values())], memory, watch), strict=True))
+        unknown = np.full((len(self.model.outputs), 1 + points.shape[1]), np.nan)
+        results = np.array([memory.results.get(key, unknown) for key in keys]).reshape(-1, *unknown.shape)
+        for key in list(islice(memory.results, max(0, len(memory.results) - _REMEMBERED))):
+            del memory.results[key]
+        return results
+
+    def failure(self, cause: str, point: Floats) -> ModelError:
+        self.memory.renew(None)
+        return ModelError(self.entry, cause, dict(zip(self.model.inputs, point.tolist(), strict=True)))
+
+    def _run(self, points: Floats, memory: Memory, watch: Watch) -> Floats:
+        executor, call = current(), Call(self.entry, self.model, self.consent.folder, self.seconds, memory.edition)
+        size = min(ceil(len(points) / (_TURNS * executor.workers)), _LARGEST_SHARE)
+        shares, done = np.split(points, range(size, len(points), size)), list[Floats]()
+        try:
+            with closing(executor.ordered(call, shares, watch)) as results:
+                done.extend(results)
+        except WorkerLost as error:
+            raise self.failure(f"at or just after this point, {error}", shares[len(done)][0]) from None
+        except ModelError:
+            memory.renew(None)  # the user will mend it, perhaps in a file that we know nothing of
+            raise
+        return np.concatenate(done)
