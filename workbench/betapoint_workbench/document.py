@@ -18,6 +18,7 @@ from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import State, Status
 from betapoint.opt.step import check_adoptable, forecast
+from betapoint.outside.files import models_folder
 from betapoint.problem.problem import Problem
 from betapoint.runs.driver import can_go_on, next_controls
 from betapoint.runs.script import Script
@@ -28,6 +29,7 @@ from betapoint_workbench.editor import Editor
 from betapoint_workbench.following import check_onward
 from betapoint_workbench.keeper import Keeper
 from betapoint_workbench.origin import Origin
+from betapoint_workbench.permit import Permit, refused
 from betapoint_workbench.pilot import Drive, Pilot
 from betapoint_workbench.position import Position
 from betapoint_workbench.roster import NOWHERE, Key, Roster, roster_of
@@ -62,6 +64,8 @@ class Document(QObject):
         self.editor = Editor(unsaved_runs, self)
         self.editor.changed.connect(self.activity_changed)
         self.editor.noticed.connect(self.report)
+        self.permit = Permit(self)
+        self.permit.noticed.connect(self.report)
         self.keeper = Keeper(unsaved_runs, self)
         self.keeper.failed.connect(self._on_unwritable)
         self.pilot = Pilot(self._next_job, self)
@@ -180,6 +184,9 @@ class Document(QObject):
     def save(self, path: Path) -> None:
         """Results that are of this very model take its file's name, for the report. Raises bad input."""
         self.editor.save(path)
+        self.permit.home = path.absolute()
+        if self.permit.lacking and not self.permit.folder:  # only now do its models' paths mean anything
+            self.start_afresh()
         if self.opened and not self.stale and (run := self.position.run).source.name != path.name:
             self.position = replace(self.position, run=replace(run, source=replace(run.source, name=path.name)))
 
@@ -192,12 +199,13 @@ class Document(QObject):
             self.report(None)
             self.adopt()
 
-    def adopt(self) -> bool:
+    def adopt(self, *, anyway: bool = False) -> bool:
         """Starts a run of the model as it has been edited, unless there is one; or says why it cannot."""
         draft, origin = self.editor.draft, self.editor.origin
-        if draft and (self.stale or not self.opened):
-            run, path = Run(Source(origin.name, draft.text)), origin.path or Path(origin.name)
+        if draft and (anyway or self.stale or not self.opened):
+            path = origin.path or Path(origin.name)
             try:
+                run = Run(self.permit.located(Source(origin.name, draft.text)))
                 opened = OpenProject(path, bind(run))
             except InputError as error:
                 self.report(Notice(error.in_file(path)))
@@ -207,12 +215,28 @@ class Document(QObject):
             self._replace(opened, run)
         return draft is not None
 
+    def start_afresh(self) -> None:
+        self.adopt(anyway=True)
+
+    def allow(self) -> None:
+        """The outside models may run. Raises bad input."""
+        self.permit.grant()
+        self.notice = None
+        if not self.position.run.nodes:
+            self.pilot.go(Drive.ANALYSE)
+        self._move(self.position)  # a change may have been waiting for its analysis
+
+    def forbid(self) -> None:
+        self.permit.withdraw()
+        self.pause()
+
     def close_project(self) -> None:
         self._begin(Origin(""), None)
 
     def shut_down(self) -> None:
         self.pilot.shut_down()
         self.editor.shut_down()
+        self.permit.shut_down()
         self.keeper.secure(self.position.run)
         self.keeper.release()
 
@@ -346,6 +370,7 @@ class Document(QObject):
 
     def _begin(self, origin: Origin, draft: Draft | None, *, saved: bool = True, copy: Path | None = None) -> None:
         self.editor.load(origin, draft, saved=saved)
+        self.permit.begin(origin.path)
         if copy and self.editor.backup.shelf.has(copy):
             self.editor.backup.adopt(copy)
         self._bound = None
@@ -366,6 +391,7 @@ class Document(QObject):
         opened, source = OpenProject(path, bind(run)), run.source
         draft = baked(source, source.controls(opened.problem), opened.problem.design.start)
         self.editor.load(Origin(source.name), draft)
+        self.permit.begin(models_folder(path, source.folder) / path.name)
         self._replace(opened, run, stored=True)
         self.file_changed.emit()
         self.editor.announce()
@@ -381,11 +407,12 @@ class Document(QObject):
         if opened and stored:
             self.keeper.adopt(opened.path, run)
         self.opened, self.position, self._snapshots = opened, Position.newest(run), []
+        self.permit.follow(run.source if opened else None)
         self.selection, self.overlays, self.breakpoints = Selection(), frozenset(), Breakpoints()
         self.look, self.stopped_by, self._bound = None, "", bound or self.editor.draft
         self.notice = Notice(f"This is a new run. The earlier one is {kept}.", good=True) if again else None
         self.project_changed.emit()
-        self.pilot.go(Drive.ANALYSE if opened and not run.nodes else Drive.REST)
+        self.pilot.go(Drive.ANALYSE if opened and not (run.nodes or self.permit.lacking) else Drive.REST)
 
     def _start_again(self, run: Run) -> None:
         """While there is only iteration 0, a strategy is chosen for it too, as on the command line."""
@@ -417,12 +444,12 @@ class Document(QObject):
 
     def _next_job(self) -> tuple[Project, State | None, Controls]:
         assert self.opened
-        problem, position = self.opened.problem, self.position
+        project, problem, position = self.permit.project, self.opened.problem, self.position
         if position.head is None or position.shown is None:
-            return problem.project, None, position.run.source.controls(problem)
+            return project, None, position.run.source.controls(problem)
         if self.pilot.drive == Drive.LOOK:
-            return problem.project, position.shown.state, self.controls
-        return problem.project, position.head.state, next_controls(problem, position.head.state, position.draft)
+            return project, position.shown.state, self.controls
+        return project, position.head.state, next_controls(problem, position.head.state, position.draft)
 
     def _on_done(self, done: Done) -> None:
         assert self.opened
@@ -453,7 +480,8 @@ class Document(QObject):
 
     def _on_refusal(self, error: InputError) -> None:
         assert self.opened
-        self._halt(Notice(error.in_file(self.opened.path)))
+        onward = "No iteration is lost: mend it, and Run or Step goes on."
+        self._halt(refused(error.in_file(self.opened.path.name if error.details else self.opened.path), error, onward))
 
     def _on_fault(self, fault: Fault) -> None:
         self._halt(Notice(f"The solver met an internal error ({fault.summary}). No iteration is lost.", fault.details))

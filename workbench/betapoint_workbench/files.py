@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from betapoint.model.errors import InputError
 from betapoint.model.files import write_atomically
+from betapoint.outside.files import left_behind
 from betapoint.runs.script import read_script, script_text
 from betapoint.runs.storage import SUFFIX, NotSaved, check_replaceable
 from betapoint_workbench import recent
@@ -54,14 +55,20 @@ def save_project_as(document: Document, parent: QWidget) -> bool:
 
 
 def _write_project(document: Document, path: Path) -> bool:
+    behind = _left_behind(document, path)
     try:
         document.save(path)
     except InputError as error:
         document.report(Notice(f"{error.in_file(path)}. Nothing is lost.", command="save project as"))
         return False
     recent.note(path)
-    document.report(Notice(f"Saved the project as {path}.", good=True))
+    document.report(Notice(f"Saved the project as {path}. {behind}".strip(), good=not behind))
     return True
+
+
+def _left_behind(document: Document, path: Path) -> str:
+    folder = document.permit.folder
+    return left_behind(document.permit.project.models, folder, path) if folder and path.suffix != ".inp" else ""
 
 
 def export_design(document: Document, parent: QWidget) -> None:
@@ -80,7 +87,8 @@ def export_design(document: Document, parent: QWidget) -> None:
         document.report(Notice(error.in_file(path)))
     else:
         stale = "It is of the model before your edits." if document.stale else ""
-        document.report(Notice(" ".join(filter(None, [f"The design is in {path}.", notes, stale])), good=True))
+        sentences = f"The design is in {path}.", notes, stale, _left_behind(document, path)
+        document.report(Notice(" ".join(filter(None, sentences)), good=True))
 
 
 def save_run(document: Document, parent: QWidget) -> None:

@@ -1,7 +1,7 @@
 """What the Analyse and Study workspaces ask of their workers. Each is a `Task` once its first arguments are bound."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -57,8 +57,9 @@ def placed(placement: Placement, task: Task, problem: Problem, watch: Watcher, t
         return task(problem, watch, tell)
 
 
-def studied(study: Study, places: Sequence[int], _: Problem, watch: Watcher, tell: Tell) -> None:
-    """Its news is each point, with its place."""
+def studied(study: Study, places: Sequence[int], problem: Problem, watch: Watcher, tell: Tell) -> None:
+    """Its news is each point, with its place. Of the problem it takes only the consent."""
+    study = replace(study, basis=replace(study.basis, consent=problem.project.consent))
     running.check(study)
     for news in running.worked_out(study, current(), lambda: watch(Calls()), places):
         tell(news)

@@ -20,6 +20,7 @@ from betapoint.rel.sampling import Estimate
 from betapoint_workbench import inquiries, placing
 from betapoint_workbench.document import Document
 from betapoint_workbench.inquiries import Picture, Ranked, Subject
+from betapoint_workbench.permit import refused
 from betapoint_workbench.session import Notice, Snapshot
 from betapoint_workbench.solver import Solver
 from betapoint_workbench.worker import Done, Fault, Task
@@ -169,7 +170,8 @@ class Inspector(QObject):
             ):
                 self.axes = None
             self._forget(shown)
-        if self._wanted and shown and not (self.working or self._halted or self._document.pilot.moving):
+        held = self._halted or self._document.pilot.moving or self._document.permit.lacking
+        if self._wanted and shown and not (self.working or held):
             searched, key = self.searched, (self.item, self.axes)
             if searched is None:
                 self._ask("Searching", partial(inquiries.analysed, self._subject, Options()), self._searched)
@@ -192,7 +194,7 @@ class Inspector(QObject):
         if urgent:
             self._document.report(None)
         self.working, self.progress, self._store, self._halted = doing, None, store, False
-        self._solver.submit(self._document.opened.project, task)
+        self._solver.submit(self._document.permit.project, task)
         self.changed.emit()
 
     def _on_done(self, done: Done) -> None:
@@ -213,7 +215,7 @@ class Inspector(QObject):
         self.sampled.emit()
 
     def _on_refusal(self, error: InputError) -> None:
-        self._halt(Notice(f"That cannot be analysed: {error}."))
+        self._halt(refused(f"That cannot be analysed: {error}.", error))
 
     def _on_fault(self, fault: Fault) -> None:
         self._halt(Notice(f"The analysis met an internal error ({fault.summary}).", fault.details))

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from betapoint.model.errors import InputError
 from betapoint.model.project import Project
+from betapoint_workbench import placing
 from betapoint_workbench.worker import Done, Errand, Fault, Job, Task, serve
 
 _BUSY_MS, _IDLE_MS = 4, 100
@@ -63,7 +64,8 @@ class Solver(QObject):
 
     def submit(self, project: Project, task: Task) -> None:
         worker = self._engage()
-        worker.send(Job(self._count, None if project is worker.project else project, task))
+        placement = placing.chosen() if project.models else None
+        worker.send(Job(self._count, None if project is worker.project else project, task, placement))
         worker.project = project
 
     def send_on_errand(self, task: Callable[[], object]) -> None:

@@ -83,7 +83,8 @@ class Studies(QObject):
     def _model(self) -> object:
         shown, source = self._document.shown, self._document.position.run.source
         edits = shown.state.controls.edits if shown else None
-        return source.text, source.start.values, replace(edits, mechanisms=()) if edits and edits.by_hand else None
+        by_hand = replace(edits, mechanisms=()) if edits and edits.by_hand else None
+        return source.text, source.digests, source.start.values, by_hand
 
     # Intents
 
@@ -112,7 +113,7 @@ class Studies(QObject):
         assert self.shown and self._document.opened
         self._document.report(None)
         self.working, task = self.shown, partial(inquiries.studied, self.shown.study, self.shown.missing)
-        self._solver.submit(self._document.opened.project, partial(inquiries.placed, placing.chosen(), task))
+        self._solver.submit(self._document.permit.project, partial(inquiries.placed, placing.chosen(), task))
         self.changed.emit()
 
     def cancel(self) -> None:

@@ -1,5 +1,6 @@
 """The main window: menus, toolbars, and the workspace that is in front."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -23,7 +24,7 @@ from betapoint_workbench import files, recent
 from betapoint_workbench.analyse.narration import headline as analyse_headline
 from betapoint_workbench.analyse.toolbar import AnalyseToolBar
 from betapoint_workbench.analyse.workspace import AnalyseWorkspace
-from betapoint_workbench.commands import modelling, running, steering, studying
+from betapoint_workbench.commands import modelling, outside, running, steering, studying
 from betapoint_workbench.commands.actions import Actions
 from betapoint_workbench.commands.command import Command, Menu
 from betapoint_workbench.commands.file import file_menu, take
@@ -172,10 +173,13 @@ class MainWindow(QMainWindow):
         add("&Edit", modelling.edit_menu(document, model), modelled)
         add("&Structure", modelling.structure_menu(document, self, model), modelled)
         add("&Run", self._onward_menu(), modelled)
+        for command in filter(None, outside.outside_menu(document, self, self._halt)):
+            file.insertAction(self.commands["close"], self.commands.add(command))
+        file.insertSeparator(self.commands["close"])
         analyse = add("&Analyse", running.analyse_menu(document, self.inspector, self), results)
         studies = add("&Study", studying.study_menu(self.studies, self, study, entered), studied)
         ask = partial(ask_workers, self, lambda: self._study_bar.refresh())
-        tip = "Where studies and sampling run"
+        tip = "Where studies, sampling and outside models run"
         workers = self.commands.add(Command("workers", "&Workers…", "Ctrl+Shift+W", ask, tip=tip, icon="lan"))
         for menu in (analyse, studies):
             menu.addSeparator()
@@ -191,6 +195,7 @@ class MainWindow(QMainWindow):
         ]
         # These are the banner's own.
         self.commands.add(Command("dismiss", "Dismiss", "", lambda: document.report(None)))
+        self.commands.add(outside.output_command(document, self))
         self.commands.add(Command("details", "Copy details", "", self._copy_details))
         self.commands.add(
             Command("recover", "Recover", "", lambda: self._open(self._crashed.path) if self._crashed else None)
@@ -201,7 +206,7 @@ class MainWindow(QMainWindow):
     def _onward_menu(self) -> Menu:
         def optimise() -> None:
             if self.bring_up(_OPTIMISE, afresh=True):
-                self.document.run()
+                self._with_consent(self.document.run)
 
         analyse, tip = partial(self.bring_up, _ANALYSE, afresh=True), "The model as it is now"
         return [
@@ -260,8 +265,20 @@ class MainWindow(QMainWindow):
         if ready and command.enabled():  # what was being typed may have left nothing to redo
             if command.name in _BELONGS:
                 self.bring_up(_BELONGS[command.name])
-            command.act()
+            if command.name == "report" and not self.document.has_work:
+                self.document.adopt()  # as it will, and only then is it known what would run
+            self._with_consent(command.act) if command.name in outside.NEED_CONSENT else command.act()
         self._show_activity()
+
+    def _with_consent(self, act: Callable[[], object]) -> None:
+        if self.document.permit.lacking:
+            outside.ask_consent(self.document, self, act)
+        else:
+            act()
+
+    def _halt(self) -> None:
+        self.inspector.cancel()
+        self.studies.cancel()
 
     # What is shown
 

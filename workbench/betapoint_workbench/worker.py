@@ -4,7 +4,7 @@ import signal
 import time
 import traceback
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from ctypes import c_longlong
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -14,6 +14,9 @@ from betapoint.model.project import Project
 from betapoint.opt.controls import Controls
 from betapoint.opt.state import State
 from betapoint.opt.step import examine, start, step
+from betapoint.outside.failure import ModelError, as_bad_input
+from betapoint.outside.files import refusal
+from betapoint.parallel.placement import Placement
 from betapoint.problem.meter import Calls, Cancelled, Watcher
 from betapoint.problem.problem import Problem
 from betapoint.process import tune_process
@@ -37,6 +40,7 @@ class Job:
     number: int
     project: Project | None  # None for that of the last job
     task: Task
+    placement: Placement | None = None  # for the points of outside models
 
 
 @dataclass(frozen=True)
@@ -90,6 +94,8 @@ def serve(jobs: Channel, replies: Channel, wanted: c_longlong) -> None:
                     reply = _work(problem, job, replies, wanted)
             except Cancelled:
                 continue
+            except ModelError as error:
+                reply = as_bad_input(error)
             except InputError as error:
                 reply = error
             except Exception as error:
@@ -98,6 +104,8 @@ def serve(jobs: Channel, replies: Channel, wanted: c_longlong) -> None:
 
 
 def _work(problem: Problem, job: Job, replies: Channel, wanted: c_longlong) -> Done:
+    if problem.project.models and not problem.project.consent:  # at once: a step would take it for a bad design
+        raise refusal(problem.project.models, "allow it first")
     began = told = time.perf_counter()
 
     def watch(calls: Calls) -> None:
@@ -108,5 +116,6 @@ def _work(problem: Problem, job: Job, replies: Channel, wanted: c_longlong) -> D
             told = time.perf_counter()
             replies.send((job.number, calls))
 
-    result = job.task(problem, watch, lambda news: replies.send((job.number, news)))
+    with job.placement.opened() if job.placement else nullcontext():
+        result = job.task(problem, watch, lambda news: replies.send((job.number, news)))
     return Done(result, time.perf_counter() - began)

@@ -151,6 +151,7 @@ class Project:
             analysis.check(problem)
             if self._project.models:
                 problem = Problem(self._origin.consented(self._project))
+                source = source.located(self._origin.folder) if source.text else source
         return Run(Start(problem, source, self._origin, place))
 
     def __repr__(self) -> str:
@@ -161,5 +162,4 @@ class Project:
     def _read(self, root: Entry, text: str, origin: Origin) -> None:
         self._origin, self._project = origin, project_of(root)
         Problem(self._project)  # which refuses what the reader cannot judge
-        folder = str(origin.folder) if self._project.models else ""
-        self._source = Source(origin.file.name if origin.file else "project.toml", text, folder=folder)
+        self._source = Source(origin.file.name if origin.file else "project.toml", text)

@@ -50,7 +50,7 @@ def verify(path: Path, flags: Namespace) -> int:
         if flags.set:
             raise InputError("--set", "a run is verified as it is; set values on its project")
         run = read_run(path)
-        problem, node = consented(bind(run), path, flags, run.source.folder), chosen_node(run, flags.at, "--at")
+        problem, node = consented(bind(run), path, flags, run.source), chosen_node(run, flags.at, "--at")
         design = node.state.iterate.design if node else problem.design.start
         if node:
             problem, number, claims = problem.edited(node.state.controls.edits), node.state.number, believed(node.state)

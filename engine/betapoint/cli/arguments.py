@@ -82,7 +82,7 @@ def parser() -> argparse.ArgumentParser:
         if name in ("analyze", "verify"):
             add("--only", action="append", default=[], metavar="NAME", help="just this limit state")
             add("--seed", type=_count, metavar="N", help="of the random numbers (0)")
-        if name in ("analyze", "verify", "sweep", "report"):
+        if name in ("analyze", "verify", "optimize", "resume", "sweep", "report"):
             place = command.add_mutually_exclusive_group().add_argument
             place("--workers", type=_workers, metavar="N", help="processes on this machine; by default one a core")
             place("--scheduler", type=_address, metavar="ADDRESS", help="or a Dask cluster, such as tcp://HOST:8786")

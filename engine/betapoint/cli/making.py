@@ -13,6 +13,7 @@ from betapoint.exchange.design import design_file
 from betapoint.model.errors import InputError, unknown
 from betapoint.model.files import decode, read_bytes, read_text, write_atomically
 from betapoint.opt.intervention import Intervention
+from betapoint.outside.files import left_behind, models_folder
 from betapoint.runs.storage import is_database, read_run
 from betapoint.runs.tree import Run, Source, bind
 
@@ -46,6 +47,9 @@ def export(path: Path, options: Namespace) -> int:
     bind(run)
     node = chosen_node(run, options.at, "--at")
     text, notes = design_file(options.out.suffix, run.source, node.state if node else None)
+    if options.out.suffix.lower() == ".toml":
+        behind = left_behind(run.source.project.models, models_folder(path, run.source.folder), options.out)
+        notes = f"{notes} {behind}".strip()
     if notes:
         print(notes, file=sys.stderr)
     return _deliver(text, text.encode(), options)

@@ -13,7 +13,7 @@ from tempfile import mkdtemp
 from betapoint.cli import json_output, run_tables
 from betapoint.cli.consent import consented
 from betapoint.cli.progress import Progress
-from betapoint.cli.settings import chosen_node, settings
+from betapoint.cli.settings import chosen_node, placement, settings
 from betapoint.model.errors import InputError, blaming, listed
 from betapoint.model.files import read_text
 from betapoint.opt.advice import advise
@@ -48,14 +48,13 @@ def optimize(path: Path, options: Namespace) -> int:
     with blaming(options.out):
         if options.out:
             check_replaceable(options.out)
-    if project.models:
-        problem, source = consented(problem, path, options), replace(source, folder=str(path.absolute().parent))
+    problem, source = consented(problem, path, options), source.located(path.parent)
     return _go(problem, Run(source), None, script, Recorder(options.out) if options.out else None, options)
 
 
 def resume(path: Path, options: Namespace) -> int:
     run = read_run(path)
-    problem, node = consented(bind(run), path, options, run.source.folder), chosen_node(run, options.origin, "--from")
+    problem, node = consented(bind(run), path, options, run.source), chosen_node(run, options.origin, "--from")
     if options.name is not None:
         run.check_name(options.name, node.branch if node and run.tip(node.branch) is node else None)
     script = _script(options) or Script(at=node.script if node else run.source.script)
@@ -165,7 +164,8 @@ def _go(
     keeper, reason = _Keeper(recorder), f"the limit of {allowed} iterations was reached"
     keeper.keep(run)
     began = time.perf_counter()
-    with Progress(f"iteration {node.state.number + 1 if node else 0}") as progress, keeper.rescuing():
+    task = f"iteration {node.state.number + 1 if node else 0}"
+    with placement(options).opened(), Progress(task) as progress, keeper.rescuing():
         if not options.json:
             run_tables.show_heading(problem)
         for run in islice(drive(problem, run, node, script.at, progress.show), allowed + (node is None)):  # noqa: B020

@@ -27,7 +27,7 @@ def report(path: Path, options: Namespace) -> int:
     if options.seed is not None and not (options.verify or studied):
         raise InputError("--seed", "is that of Verify's random numbers; add --verify")
     run = _run(path, options)
-    problem, node = consented(bind(run), path, options, run.source.folder), chosen_node(run, options.at, "--at")
+    problem, node = consented(bind(run), path, options, run.source), chosen_node(run, options.at, "--at")
     branch = run.branches[node.branch] if node and len(run.branches) > 1 else ""
     seed = (options.seed or 0) if options.verify else None
     studies = (

@@ -36,7 +36,7 @@ def study_of(source: Source, problem: Problem, state: State | None, flags: Names
     basis = Basis.of(source, problem, state, optimises=plan.optimises)
     if plan.optimises and plan.options.method != "form":
         methods = Intervention(methods=dict.fromkeys(basis.source.project.limit_states, plan.options.method))
-        basis = Basis(replace(basis.source, script={0: methods}))
+        basis = replace(basis, source=replace(basis.source, script={0: methods}))
     if not plan.ranges and KINDS[plan.kind].ranges != (0,):
         assessment = state.assessment if state else _guide(plan.kind, source, problem)
         plan = replace(plan, ranges=suggested(plan.kind, basis.draft.data, assessment))

@@ -5,6 +5,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from betapoint.cli import analysis_output, json_output, tables
+from betapoint.cli.consent import consented
 from betapoint.cli.json_output import Json
 from betapoint.cli.settings import settings
 from betapoint.cli.studying import study_of, work_out
@@ -21,7 +22,6 @@ from betapoint.runs.storage import is_database
 from betapoint.runs.tree import Source
 from betapoint.studies.points import ITERATIONS, Value
 from betapoint.studies.results import Results
-from betapoint.studies.running import problem_of
 from betapoint.studies.tabulating import NOT_RUN, tabulated
 
 _MOST_SHOWN = 6  # design variables, and limit states, beside each other
@@ -36,7 +36,7 @@ def sweep(path: Path, flags: Namespace) -> int:
         check_target(flags.out, path)
     source = Source(path.name, read_text(path))
     source = Source(source.name, source.text, Intervention(values=settings(source.project, flags)))
-    problem = problem_of(source)
+    problem = consented(Problem(source.project), path, flags)
     results, began = Results(study_of(source, problem, None, flags)), time.perf_counter()
     try:
         work_out(results, flags, _as_json if flags.json else None)

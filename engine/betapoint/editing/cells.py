@@ -16,6 +16,7 @@ from betapoint.model.reading import parse_toml
 
 NAME = ""  # the key of a row's own name, which no key of the file is
 _FLAGS = FLAGS | {"1": True, "x": True, "0": False}
+_WORD = "\"([^\"]*)\"|'([^']*)'|(\\S+)"
 
 
 class Kind(Enum):
@@ -26,6 +27,7 @@ class Kind(Enum):
     FLAG = auto()
     WORD = auto()  # one of our own
     NAMES = auto()
+    WORDS = auto()  # of a command
     SIZES = auto()
     ROWS = auto()  # a list of lists, as TOML writes it
 
@@ -54,7 +56,7 @@ class Field:
         """None for an empty cell. A mistaken formula is kept, to be marked; only what cannot be stored is bad input."""
         if not (text := text.strip()):
             return None
-        if self.kind in (Kind.NAMES, Kind.SIZES, Kind.ROWS) and text[0] in "[{":
+        if self.kind in (Kind.NAMES, Kind.WORDS, Kind.SIZES, Kind.ROWS) and text[0] in "[{":
             return parse_toml(f"it = {text}").value["it"]
         match self.kind:
             case Kind.QUANTITY:
@@ -77,6 +79,8 @@ class Field:
                     return Entry(text).word(self.title, self.options)
             case Kind.NAMES:
                 return [name.strip() for name in re.split("[,;]", text) if name.strip()]
+            case Kind.WORDS:  # a backslash is no escape, since a path may have it
+                return [double or single or bare for double, single, bare in re.findall(_WORD, text)]
             case Kind.SIZES if re.match(r"[-+.]?\d", text):
                 return [plain(typed_number(part, self.title)) for part in self._sizes(text) if part.strip()]
         return text

@@ -13,6 +13,7 @@ from betapoint.editing.sketch import sketch
 from betapoint.editing.writing import Address, Data
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError, unknown
+from betapoint.model.outside import read_model
 from betapoint.model.reading import project_of, read_design_variable, read_objective, read_random_variable
 from betapoint.model.reading_frame import read_section
 from betapoint.model.reading_truss import read_group
@@ -100,12 +101,14 @@ def _evident(data: Data) -> Iterator[Mistake]:
             if isinstance(group, dict) and group.keys() <= _OF_A_GROUP - {key}:  # or a misspelt key is the cause
                 yield Mistake((*address, key), "is missing")
     catalogues = dict.fromkeys(places.names(data, "catalogue"), ())
+    inputs = [name for name, section in places.variables(data).items() if section != "models"]
     readers: dict[str, Callable[[Entry], object]] = {
         "design *": lambda entry: read_design_variable(entry, catalogues),
         "random *": read_random_variable,
         "truss groups *": read_group,
         "frame sections *": read_section,
         "objective": read_objective,
+        "models *": lambda entry: read_model(entry, inputs),
     }
     for pattern, read in readers.items():
         for address, value in places.matches(data, pattern):

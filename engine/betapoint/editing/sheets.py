@@ -95,8 +95,13 @@ _OF_ANY_PROJECT = (
         (
             _NAME,
             Field("python", "python", Kind.TEXT, "A function, as in solver.py:solve.", excludes=("command",)),
-            Field("command", "command", Kind.ROWS, 'Or a program, as in ["python", "run.py"].', excludes=("python",)),
-            Field("inputs", "inputs", Kind.NAMES, "The constants, variables and derived formulas that it is given."),
+            Field("command", "command", Kind.WORDS, "Or a program, as in: python run.py.", excludes=("python",)),
+            Field(
+                "inputs",
+                "inputs",
+                Kind.NAMES,
+                "Constants, variables and derived formulas. It gets these names.",
+            ),
             Field("outputs", "outputs", Kind.NAMES, "What it gives back. Formulas can use these names."),
             _quantity("timeout", "Seconds for one point; 3600 if empty."),
             _quantity("step", "Of the differences, in U-space; 0.01 if empty."),

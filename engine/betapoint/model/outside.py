@@ -1,10 +1,10 @@
 """The entries of [models], and the consent without which none of them runs."""
 
 import shlex
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 from uuid import uuid4
 
 from betapoint.model.entries import Entry
@@ -28,9 +28,12 @@ class Program:
     words: tuple[str, ...]
 
 
+Code: TypeAlias = Script | Program | Callable[..., Any]  # only a caller of the API can give a function itself
+
+
 @dataclass(frozen=True)
 class OutsideModel:
-    code: Script | Program | Callable[..., Any]  # only a caller of the API can give a function itself
+    code: Code
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     timeout: Quantity = TIMEOUT  # seconds for one point
@@ -54,7 +57,11 @@ class Consent:
     """The user's leave to run a project's models. No file holds one, and nothing that is read makes one."""
 
     folder: Path  # that their paths are relative to
+    codes: tuple[Code, ...]  # what the user has been shown
     token: str = field(default_factory=lambda: uuid4().hex)  # results are remembered for as long as it is the same
+
+    def covers(self, models: Iterable[OutsideModel]) -> bool:
+        return all(model.code in self.codes for model in models)
 
 
 class NotAllowed(InputError):

@@ -205,7 +205,12 @@ class Project:
 
     def allowed(self, folder: Path) -> "Project":
         """The same project, with leave to run its models from that folder. Only the user's word may lead here."""
-        return replace(self, consent=Consent(folder.absolute())) if self.models else self
+        return self.under(Consent(folder.absolute(), tuple(model.code for model in self.models.values())))
+
+    def under(self, consent: Consent | None) -> "Project":
+        """With leave that has been given before, if this project would run nothing else."""
+        covered = self.models and consent and consent.covers(self.models.values())
+        return replace(self, consent=consent) if covered else self
 
     def with_value(self, name: str, value: float, entry: str) -> "Project":
         """The same project with another value of a constant, or another start of a design variable."""

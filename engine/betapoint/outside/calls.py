@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from betapoint.arrays import Floats
-from betapoint.model.errors import shorten
+from betapoint.model.errors import InputError, shorten
 from betapoint.model.outside import OutsideModel, Program, Script
 from betapoint.outside import host
 from betapoint.outside.children import Child
@@ -40,12 +40,15 @@ class Call:
         for point in points.tolist():
             watch()
             inputs = dict(zip(self.model.inputs, point, strict=True))
-            if isinstance(code, Script):
-                results.append(self._hosted(code, inputs, watch))
-            elif isinstance(code, Program):
-                results.append(self._run(code, inputs, watch))
-            else:
-                results.append(self._called(code, inputs))
+            try:
+                if isinstance(code, Script):
+                    results.append(self._hosted(code, inputs, watch))
+                elif isinstance(code, Program):
+                    results.append(self._run(code, inputs, watch))
+                else:
+                    results.append(self._called(code, inputs))
+            except InputError as error:  # its file has gone, or a cluster's worker has never had it
+                raise ModelError(self.entry, f"could not be started: {error.cause}", inputs) from None
         return np.array(results)
 
     def _called(self, function: Callable[..., Any], inputs: dict[str, float]) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from betapoint.model.errors import InputError
+from betapoint.model.errors import InputError, shorten
 
 
 class ModelError(Exception):
@@ -22,11 +22,21 @@ class ModelError(Exception):
         return f"{self.entry}: {self.cause}\n{_details(self)}"
 
 
+def _point(error: ModelError) -> str:
+    """With every digit, so that it can be run again by hand."""
+    return ", ".join(f"{name} = {value!r}" for name, value in error.inputs.items())
+
+
 def _details(error: ModelError) -> str:
-    """With every digit, so that the point can be run again by hand."""
-    point = ", ".join(f"{name} = {value!r}" for name, value in error.inputs.items())
     output = "".join(f"\n  {line}" for line in error.output.splitlines())
-    return f"Its inputs: {point}" + (f"\nIts error output:{output}" if output else "")
+    return f"Its inputs: {_point(error)}" + (f"\nIts error output:{output}" if output else "")
+
+
+def in_one_line(error: ModelError) -> str:
+    """For a table's cell."""
+    last = error.output.rpartition("\n")[2].strip()
+    ending = f"; its error output ends: {shorten(last, 200)}" if last and last not in error.cause else ""
+    return f"{error.entry}: {error.cause}, at {_point(error)}{ending}"
 
 
 def as_bad_input(error: ModelError) -> InputError:

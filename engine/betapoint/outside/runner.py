@@ -1,5 +1,6 @@
 """One model's results at a batch of points: from memory where it has them, and else from the current executor."""
 
+from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -13,7 +14,7 @@ from betapoint.arrays import Floats
 from betapoint.model.outside import Consent, OutsideModel
 from betapoint.outside.calls import Call
 from betapoint.outside.failure import ModelError
-from betapoint.outside.files import files_of
+from betapoint.outside.files import files_of, stamps
 from betapoint.parallel.executor import Watch, WorkerLost, current
 
 _REMEMBERED = 50_000  # points of one model
@@ -49,7 +50,7 @@ class Runner:
     @property
     def memory(self) -> Memory:
         memory, files = _memory(self.consent.token, self.entry), files_of(self.model, self.consent.folder)
-        stamp = self.model.inputs, self.model.outputs, [(it.stat().st_mtime_ns, it.stat().st_size) for it in files]
+        stamp = self.model.text, self.model.inputs, self.model.outputs, stamps(files)
         if stamp != memory.stamp:
             memory.renew(stamp)
         return memory
@@ -61,29 +62,32 @@ class Runner:
         """
         memory, points = self.memory, points + 0.0  # which makes one point of −0 and 0
         keys, defined = [point.tobytes() for point in points], np.isfinite(points).all(axis=1)
-        new = {keys[row]: row for row in np.flatnonzero(defined).tolist() if keys[row] not in memory.results}
-        if new:
-            memory.results.update(zip(new, self._run(points[list(new.values())], memory, watch), strict=True))
+        remembered = memory.results
+        # A copy, since another thread of a Dask worker may make the memory forget.
+        known = {key: result for key in keys if (result := remembered.get(key)) is not None}
+        if new := {keys[row]: row for row in np.flatnonzero(defined).tolist() if keys[row] not in known}:
+            for key, result in zip(new, self._run(points[list(new.values())], memory, watch), strict=True):
+                known[key] = remembered[key] = result  # at once, so that a pause loses none
+        for key in list(islice(remembered, max(0, len(remembered) - _REMEMBERED))):
+            remembered.pop(key, None)
         unknown = np.full((len(self.model.outputs), 1 + points.shape[1]), np.nan)
-        results = np.array([memory.results.get(key, unknown) for key in keys]).reshape(-1, *unknown.shape)
-        for key in list(islice(memory.results, max(0, len(memory.results) - _REMEMBERED))):
-            del memory.results[key]
-        return results
+        return np.array([known.get(key, unknown) for key in keys]).reshape(-1, *unknown.shape)
 
     def failure(self, cause: str, point: Floats) -> ModelError:
         self.memory.renew(None)
         return ModelError(self.entry, cause, dict(zip(self.model.inputs, point.tolist(), strict=True)))
 
-    def _run(self, points: Floats, memory: Memory, watch: Watch) -> Floats:
+    def _run(self, points: Floats, memory: Memory, watch: Watch) -> Iterator[Floats]:
         executor, call = current(), Call(self.entry, self.model, self.consent.folder, self.seconds, memory.edition)
         size = min(ceil(len(points) / (_TURNS * executor.workers)), _LARGEST_SHARE)
-        shares, done = np.split(points, range(size, len(points), size)), list[Floats]()
+        shares, done = np.split(points, range(size, len(points), size)), 0
         try:
             with closing(executor.ordered(call, shares, watch)) as results:
-                done.extend(results)
+                for share in results:
+                    done += 1
+                    yield from share
         except WorkerLost as error:
-            raise self.failure(f"at or just after this point, {error}", shares[len(done)][0]) from None
+            raise self.failure(f"at or just after this point, {error}", shares[done][0]) from None
         except ModelError:
             memory.renew(None)  # the user will mend it, perhaps in a file that we know nothing of
             raise
-        return np.concatenate(done)

@@ -1,13 +1,12 @@
 """The outside models, with a digest of each file, by which a checker can tell which version was run."""
 
 from collections.abc import Iterator
-from hashlib import file_digest
-from pathlib import Path
 
 from betapoint.model.outside import Program, printable
 from betapoint.model.project import Project
-from betapoint.outside.files import files_of
+from betapoint.outside.files import changes, digests
 from betapoint.reporting.content import Block, Table, stated
+from betapoint.reporting.dossier import Dossier
 
 _NOTE = (
     "These are the user's own, and Betapoint has not checked what they compute. Derivatives that a model does not give "
@@ -30,14 +29,15 @@ def model(project: Project) -> Iterator[Block]:
     ]
     yield Table("Outside models", ("name", "runs", "inputs", "outputs", "step"), rows, _NOTE)
     if consent := project.consent:
-        paths = dict.fromkeys(path for it in project.models.values() for path in files_of(it, consent.folder))
-        digests = [(printable(path.name), _digest(path)) for path in paths]
-        yield Table("Their files", ("file", "SHA-256 begins"), digests, "As they were when this report was written.")
+        files = [(printable(name), digest) for name, digest in digests(project.models, consent.folder).items()]
+        yield Table("Their files", ("file", "SHA-256 begins"), files, "As they were when this report was written.")
 
 
-def _digest(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            return file_digest(file, "sha256").hexdigest()[:16]
-    except OSError as error:
-        return f"cannot be read: {error.strerror}"
+def changed_files(dossier: Dossier) -> str:
+    """A warning, if a model's file is not what the run began with."""
+    project, request = dossier.problem.project, dossier.request
+    return (
+        changes(project.models, project.consent.folder, request.source.digests)
+        if project.consent and request.line
+        else ""
+    )

@@ -12,6 +12,7 @@ from betapoint.reporting.collapsing import doubts
 from betapoint.reporting.content import Block, Cell, Paragraph, Reading, Table, Tone, rounded
 from betapoint.reporting.designing import result_drawing
 from betapoint.reporting.dossier import Dossier
+from betapoint.reporting.outside import changed_files
 from betapoint.reporting.readings import cost_name, exact_only
 from betapoint.wording import counted, number, reading
 
@@ -32,6 +33,7 @@ def standing(dossier: Dossier) -> Paragraph:
     words += ["lowest mechanism not proved"] * any(doubts(dossier))
     words += ["requirements removed"] * bool(dossier.controls.edits.removed)
     words += ["model edited since"] * request.stale
+    words += ["outside model changed"] * bool(changed_files(dossier))
     tone: Tone = "bad" if any(_warnings(dossier)) else "good" if _converged(dossier) else "plain"
     return Paragraph("; ".join(words), tone)
 
@@ -111,6 +113,8 @@ def _warnings(dossier: Dossier) -> Iterator[str]:
     request, state, assessment = dossier.request, dossier.state, dossier.assessment
     if request.stale:
         yield "The model has been edited since. This report is of the model as it was before the edits."
+    if changed := changed_files(dossier):
+        yield changed
     if state and request.what_if:
         yield f"This is a what-if: iteration {state.number} with changes made by hand, and not optimised."
     elif state and dossier.optimised and state.status == Status.RUNNING:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from betapoint.opt.intervention import Intervention
 from betapoint.opt.iterate import Iterate
 from betapoint.opt.state import State
 from betapoint.opt.strategies import STRATEGIES, under
+from betapoint.outside.files import digests
 from betapoint.problem.problem import Problem
 from betapoint.runs.script import Script
 
@@ -27,6 +29,7 @@ class Source:
     start: Intervention = field(default_factory=Intervention)  # values in place of the file's, and settings
     script: Mapping[int, Intervention] = field(default_factory=dict)
     folder: str = ""  # of the project's file, if it has outside models. That is no leave to run them
+    digests: Mapping[str, str] = field(default_factory=dict)  # of their files, as the run began
 
     @cached_property
     def project(self) -> Project:
@@ -34,6 +37,12 @@ class Source:
         for name, value in self.start.values.items():
             project = project.with_value(name, value, f"set {name}")
         return project
+
+    def located(self, folder: Path) -> "Source":
+        """With a record of where its models are, and of which versions."""
+        if not (models := self.project.models):
+            return self
+        return replace(self, folder=str(folder.absolute()), digests=digests(models, folder))
 
     def controls(self, problem: Problem) -> Controls:
         return replace(self.start, values={}).applied(problem, under("auto"))

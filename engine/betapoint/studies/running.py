@@ -11,8 +11,11 @@ from typing import Any, TypeAlias
 from betapoint.methods.analysis import analyse
 from betapoint.methods.findings import Analysis
 from betapoint.model.errors import InputError
+from betapoint.model.outside import Consent
 from betapoint.opt.state import State, Status
 from betapoint.opt.step import check_optimisable, examine
+from betapoint.outside.failure import ModelError, in_one_line
+from betapoint.outside.files import refusal
 from betapoint.parallel.executor import Executor, Watch, unwatched
 from betapoint.problem.instance import Instance
 from betapoint.problem.meter import Calls, Cancelled, Meter, Watcher
@@ -27,14 +30,16 @@ from betapoint.studies.study import Basis, Case, Plan, Study
 Detail: TypeAlias = Callable[[Problem, Analysis | State, Calls, float], Any]
 
 
-def problem_of(source: Source) -> Problem:
+def problem_of(source: Source, consent: Consent | None = None) -> Problem:
     """The one place where a study's project becomes a problem, here or in a worker."""
-    return Problem(source.project)
+    return Problem(source.project.under(consent))
 
 
 def check(study: Study) -> None:
     """Refuses a study of which every point would fail, for a reason that is not in its values."""
     project = study.basis.source_of(study.cases[0]).project
+    if project.models and not project.under(study.basis.consent).consent:
+        raise refusal(project.models, "allow it first")
     if not study.plan.optimises:
         if not project.limit_states:
             raise InputError("limit_states", "is missing, so there is nothing to analyse")
@@ -63,11 +68,13 @@ def _point(basis: Basis, plan: Plan, detail: Detail | None, case: Case, watch: W
     try:
         source = basis.source_of(case)
         work = _optimised if case.strategy else _analysed
-        return work(problem_of(source), source, plan, detail, lambda _: watch())
+        return work(problem_of(source, basis.consent), source, plan, detail, lambda _: watch())
     except Cancelled:
         raise
     except InputError as error:
         return Point("failed", str(error))
+    except ModelError as error:
+        return Point("failed", in_one_line(error))
     except Exception as error:  # a defect at one point must not cost the others
         return Point("failed", f"internal error ({type(error).__name__}: {error})")
 

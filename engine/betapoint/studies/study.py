@@ -10,6 +10,7 @@ from betapoint.editing.baking import baked
 from betapoint.editing.draft import Draft
 from betapoint.editing.places import put
 from betapoint.methods.findings import Options
+from betapoint.model.outside import Consent
 from betapoint.opt.breakpoints import MAX_ITERATIONS
 from betapoint.opt.intervention import Intervention
 from betapoint.opt.state import State
@@ -59,6 +60,7 @@ class Basis:
     """The project that the points are changes of."""
 
     source: Source  # all its values are in its text
+    consent: Consent | None = None  # to run its outside models
 
     @classmethod
     def of(cls, source: Source, problem: Problem, state: State | None, *, optimises: bool) -> "Basis":
@@ -69,7 +71,8 @@ class Basis:
         if optimises:
             design = np.where(space.free, np.clip(space.start, space.lower, space.upper), design)
         beyond_a_file = Intervention(methods=controls.exact_methods, allowances=controls.edits.allowances)
-        return cls(replace(source, text=baked(source, controls, design).text, start=beyond_a_file, script={}))
+        text = baked(source, controls, design).text
+        return cls(replace(source, text=text, start=beyond_a_file, script={}), problem.project.consent)
 
     @cached_property
     def draft(self) -> Draft:
@@ -78,7 +81,7 @@ class Basis:
     def changed(self, changes: Changes) -> "Basis":
         if not changes:
             return self
-        return Basis(replace(self.source, text=self.draft.changed(put(self.draft.data, changes)).text))
+        return replace(self, source=replace(self.source, text=self.draft.changed(put(self.draft.data, changes)).text))
 
     def source_of(self, case: Case) -> Source:
         source = self.changed(case.changes).source

@@ -17,6 +17,11 @@ from betapoint_workbench.widgets.banner import Headline
 def headline(document: Document, other: Headline | None = None) -> Headline:
     """Another workspace may have its own news."""
     run = other or _of_the_run(document)
+    if document.permit.lacking and run.tone != "bad":
+        told = f" {run.text}" if document.shown and not other else ""
+        run = Headline(
+            f"This project has outside models, and nothing runs until you allow it.{told}", commands=("allow",)
+        )
     if document.stale:
         run = Headline(f"Out of date: the model has been edited since this run began. {run.text}", "bad", ("adopt",))
     return with_notice(run, document.notice)

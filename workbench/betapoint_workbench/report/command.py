@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from betapoint.model.errors import InputError
 from betapoint.model.files import write_atomically
+from betapoint.model.project import Project
 from betapoint.problem.meter import Watcher
 from betapoint.problem.problem import Problem
 from betapoint.reporting.composing import compose
@@ -38,7 +39,7 @@ def ask_report(document: Document, inspector: Inspector, studies: Studies, windo
         except InputError as error:
             document.report(Notice(f"{error.in_file(path)}."))
         else:
-            _Writing(document, request, path)
+            _Writing(document, document.permit.project, request, path)
 
 
 def _request(document: Document, inspector: Inspector) -> Request:
@@ -76,16 +77,16 @@ def _made(request: Request, suffix: str, problem: Problem, watch: Watcher, _: Te
 class _Writing(QObject):
     """One report, from the request to the notice. It then goes, and its process with it."""
 
-    def __init__(self, document: Document, request: Request, path: Path) -> None:
+    def __init__(self, document: Document, project: Project, request: Request, path: Path) -> None:
         super().__init__(document)
         self._document, self._path, self._solver = document, path, Solver(self, eager=False)
         self._solver.done.connect(self._write)
-        self._solver.refused.connect(lambda error: self._fail(str(error)))
+        self._solver.refused.connect(lambda error: self._fail(str(error), error.details))
         self._solver.faulted.connect(lambda it: self._fail(f"there was an internal error ({it.summary})", it.details))
         self._solver.died.connect(lambda: self._fail("its process ended unexpectedly; try again"))
         if application := QCoreApplication.instance():
             application.aboutToQuit.connect(self._solver.close)
-        self._solver.submit(request.source.project, partial(_made, request, path.suffix))
+        self._solver.submit(project, partial(_made, request, path.suffix))
         document.report(Notice(f"Writing {path.name}… You can go on working.", good=True))
 
     def _write(self, done: Done) -> None:

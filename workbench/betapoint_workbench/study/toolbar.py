@@ -35,7 +35,7 @@ class StudyToolBar(CommandBar):
 
 def ask_workers(parent: QWidget, chosen: Callable[[], None]) -> None:
     now = placing.chosen()
-    form = Form(parent, "Workers", "Where studies and sampling run, from the next on. It changes no result.")
+    form = Form(parent, "Workers", "Where studies, sampling and outside models run. It changes no result.")
     place = form.choice("&Run on", [_LOCAL, _CLUSTER], _CLUSTER if now.scheduler else _LOCAL, "The manual has more.")
     workers = form.number("&Processes", now.workers, "Each holds the whole model.", "one for each core")
     scheduler = form.line("&Scheduler", now.scheduler, "As `dask scheduler` prints it.", "tcp://HOST:8786")
