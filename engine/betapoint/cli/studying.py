@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from betapoint.cli.progress import Progress
-from betapoint.cli.settings import placement
+from betapoint.cli.settings import named_numbers, placement
 from betapoint.methods.analysis import analyse
 from betapoint.methods.findings import Options
 from betapoint.model.errors import InputError, shorten
@@ -33,6 +33,8 @@ FLAGS = ("vary", "study", "optimize", "strategy", "max_iterations", "method", "c
 def study_of(source: Source, problem: Problem, state: State | None, flags: Namespace) -> Study:
     """Of a project, or of an iteration of its run."""
     plan = _plan(flags)
+    for name in (it.name for it in plan.ranges if it.name in named_numbers("--set", flags.set)):
+        raise InputError(f"--vary {name}", "is given one value by --set as well")
     basis = Basis.of(source, problem, state, optimises=plan.optimises)
     if plan.optimises and plan.options.method != "form":
         methods = Intervention(methods=dict.fromkeys(basis.source.project.limit_states, plan.options.method))

@@ -1,5 +1,6 @@
 """The command `sweep`. It returns its exit status."""
 
+import re
 import time
 from argparse import Namespace
 from pathlib import Path
@@ -97,5 +98,5 @@ def _show_table(results: Results) -> None:
 
 
 def _ascii(text: str) -> str:
-    """Our own words suit any console."""
-    return text.replace("β", "beta")
+    """Our own words suit any console. A name such as β_min is the user's."""
+    return re.sub(r"\bβ\b", "beta", text)

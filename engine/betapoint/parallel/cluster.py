@@ -22,7 +22,7 @@ from betapoint.parallel.crew import Crew, Parcel
 from betapoint.parallel.dispatch import Reply, dispatch
 from betapoint.parallel.executor import Executor, Job, Watch
 
-CONNECT_SECONDS = 4.0
+CONNECT_SECONDS = 3.0
 DESERTED_SECONDS = 30.0  # without any worker, before the work is given up
 _RECOUNT_SECONDS = 1.0
 _crew = Crew()  # of a Dask worker. Its processes end when that does
@@ -55,10 +55,15 @@ def _release(task: Any) -> None:
         task.release()
 
 
+class _Client(distributed.Client):  # type: ignore[misc]
+    def __del__(self) -> None:
+        """We close ours. Dask's own, on a client that never connected, hangs for seconds and prints a traceback."""
+
+
 def _connection(address: str) -> Future[Any]:
     """In a thread, because Dask waits for ever on a port that accepts and then says nothing."""
     warnings.filterwarnings("ignore", module="distributed")  # a table of every version that differs, and the like
-    connect, client = partial(distributed.Client, address, timeout=CONNECT_SECONDS, set_as_default=False), Future[Any]()
+    connect, client = partial(_Client, address, timeout=CONNECT_SECONDS, set_as_default=False), Future[Any]()
     Thread(target=_settle, args=(client, connect), daemon=True).start()
     return client
 

@@ -82,7 +82,7 @@ class Results:
     def title(self) -> str:
         plan = self.study.plan
         names = " and ".join(it.name for it in plan.ranges)
-        if plan.kind == "sweep":
+        if plan.kind == "sweep" or not all(KINDS[plan.kind].is_about(it.name) for it in plan.ranges[:1]):
             return f"{'Optimum' if plan.optimises else 'β'} against {names}"
         return KINDS[plan.kind].title + (f": {names}" if plan.kind.startswith("scatter") or plan.ranges[1:] else "")
 
@@ -132,8 +132,8 @@ class Results:
     def _beaten(self) -> list[int]:
         """The points of a trade-off, or along a budget, whose design a stricter neighbour's would improve on."""
         plan, chief = self.study.plan, self.chief
-        ending = {"trade-off": "target", "budget": "budget"}.get(plan.kind)
-        if not (chief and ending and len(plan.ranges) == 1 and plan.ranges[0].name.endswith(ending)):
+        kind = KINDS[plan.kind]
+        if not (chief and kind.optimises and len(plan.ranges) == 1 and kind.is_about(plan.ranges[0].name)):
             return []
         sign, settings = -1 if chief.is_index else 1, plan.ranges[0].values
         sound = (place for place, it in self.points.items() if it.sound and it.values[chief].mark == Mark.EXACT)

@@ -36,17 +36,26 @@ def problem_of(source: Source, consent: Consent | None = None) -> Problem:
 
 
 def check(study: Study) -> None:
-    """Refuses a study of which every point would fail, for a reason that is not in its values."""
-    project = study.basis.source_of(study.cases[0]).project
+    """Refuses a study of which every point would fail. A bad value at one end of a range is only that point's fault."""
+    project = study.basis.source.project
     if project.models and not project.under(study.basis.consent).consent:
         raise refusal(project.models, "allow it first")
-    if not study.plan.optimises:
+    refusals, cases = [], study.cases
+    for case in (cases[len(cases) // 2], cases[0], cases[-1]):
+        try:
+            return _check(study.plan, study.basis.source_of(case))
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
+def _check(plan: Plan, source: Source) -> None:
+    project = source.project
+    if not plan.optimises:
         if not project.limit_states:
             raise InputError("limit_states", "is missing, so there is nothing to analyse")
-    elif study.plan.kind == "budget" and project.objective and project.objective.budget is None:
-        raise InputError("objective.budget", "is missing, and is not what is varied")
     elif not (project.objective and any(not it.fixed for it in project.design.values())):
-        check_optimisable(problem_of(study.basis.source_of(study.cases[0])))
+        check_optimisable(problem_of(source))
 
 
 def worked_out(

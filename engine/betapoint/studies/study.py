@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from betapoint.editing.baking import baked
+from betapoint.editing.cells import plain
 from betapoint.editing.draft import Draft
 from betapoint.editing.places import put
 from betapoint.methods.findings import Options
@@ -72,7 +73,10 @@ class Basis:
             design = np.where(space.free, np.clip(space.start, space.lower, space.upper), design)
         beyond_a_file = Intervention(methods=controls.exact_methods, allowances=controls.edits.allowances)
         text = baked(source, controls, design).text
-        return cls(replace(source, text=text, start=beyond_a_file, script={}), problem.project.consent)
+        basis = cls(replace(source, text=text, start=beyond_a_file, script={}), problem.project.consent)
+        # A value that was set must not follow its formula, even where the two agree for now.
+        pinned = (it for it in zip(space.names, design.tolist(), strict=True) if it[0] in source.start.values)
+        return basis.changed({("design", name, "start"): plain(value) for name, value in pinned})
 
     @cached_property
     def draft(self) -> Draft:

@@ -173,12 +173,10 @@ class SetupPanel(Panel):
             obstacle = f"It is not possible here: {error}."
         if kind.optimises and self._document.opened:
             obstacle = self._document.opened.obstacle or obstacle
-        if plan.kind.startswith("scatter"):
-            known = {name: it for name, it in known.items() if name.endswith((".cov", ".std"))}
-        own = {name: it for name, it in known.items() if name.endswith("budget" if plan.kind == "budget" else "target")}
+        own = {name: it for name, it in known.items() if kind.is_about(name)}
         first, second = (*ranges, None, None)[:2]
-        self.ranges[0].offer(own if plan.kind in ("trade-off", "budget") else known, first, optional=False)
-        self.ranges[1].offer(known, second, optional=1 in kind.ranges)
+        self.ranges[0].offer(own, first, optional=False)
+        self.ranges[1].offer(known if kind.optimises else own, second, optional=1 in kind.ranges)
         self.kind.setCurrentIndex(self.kind.findData(plan.kind))
         self.task.setCurrentIndex(
             int(plan.optimises and self._document.steerable and plan.kind == "sweep" and bool(plan.ranges))
