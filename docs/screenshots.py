@@ -57,6 +57,16 @@ def main(scratch: Path) -> None:
     rest("mechanisms")
     window.commands["to Optimise"].trigger()
 
+    document.open(samples()["rbdo-cantilever"])
+    rest()
+    for command in ("to Study", "study trade-off", "start study"):
+        window.commands[command].trigger()
+    while not window.study.settled:
+        QTest.qWait(50)
+    window.studies.open_point(3)
+    rest("study")
+    window.commands["to Optimise"].trigger()
+
     script = read_script(DOCS / "tutorial.toml")
     document.open(samples()["jacket"])
     document.steer(script.start)

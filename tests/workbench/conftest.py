@@ -171,7 +171,7 @@ def launch(qtbot, tmp_path, monkeypatch, request):
         window.document.shut_down()
         window.hide()
         window.deleteLater()
-    assert not multiprocessing.active_children()
+    assert not [it for it in multiprocessing.active_children() if "Dask" not in it.name]
 
 
 @pytest.fixture

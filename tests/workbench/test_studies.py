@@ -148,7 +148,7 @@ def test_a_cancelled_study_keeps_what_is_done_and_can_go_on(outside, tmp_path):
     vary(outside, "r", 150, 300, 2)
     outside.press("start study")
     consent(outside)
-    outside.wait(lambda: outside.window.studies.shown and outside.window.studies.shown.points)
+    outside.wait(lambda: bool(outside.window.studies.shown.points))
 
     outside.wait(outside.button("cancel study").isEnabled)
     outside.press("cancel study")

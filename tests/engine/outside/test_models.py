@@ -70,10 +70,11 @@ def test_the_cantilever_reaches_dakotas_optimum(tmp_path, as_program):
     (path := tmp_path / "it.toml").write_text(
         text.replace('python = "cantilever_model.py:solve"', PROGRAM if as_program else FUNCTION)
     )
-    if as_program:  # a thousand starts of a program are slow, so its run begins near the optimum
-        start = "--set", "w=2.45", "--set", "t=3.9"
+    if as_program:  # importing json would be most of each of its thousand runs
+        source = (tmp_path / "mine.py").read_text().replace("import json", "").partition("if __name__")[0]
+        (tmp_path / "mine.py").write_text(source + "print(str(solve(**eval(input()))).replace(chr(39), chr(34)))")
 
-    found = command("optimize", path, "--trust", "--json", *(start if as_program else ())).json
+    found = command("optimize", path, "--trust", "--json").json
 
     assert (found["status"], found["cost"]) == ("converged", approx(9.520, abs=1e-3))
 

@@ -81,7 +81,7 @@ def test_a_point_that_is_bad_input_does_not_stop_the_rest_and_has_no_number_in_t
 
     bad, *good = csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
     column = next(name for name in bad if "β" in name)
-    assert (outcome.status, bad["status"], bad[column]) == (1, "failed", "failed")
+    assert (outcome.status, bad["status"], bad[column]) == (1, "failed", "")
     assert "std cannot be negative" in outcome.out
     assert [float(it[column]) for it in good] == approx([2.5, 2])
 
