@@ -23,6 +23,7 @@ _LANDMARKS = 5
 class _Front(NamedTuple):
     own: slice  # of the equations
     later: Ints
+    whole: Ints  # both
     entries: slice  # of the assembly
     places: Ints  # of those, in the flattened front
     children: list[tuple[int, Ints]]  # each with the places of its later equations in this front
@@ -39,9 +40,9 @@ class Factor(NamedTuple):
         for front, block in steps:
             swept = block @ x[front.own]
             x[front.own] = swept[: block.shape[1]]
-            x[front.later] += swept[block.shape[1] :]
+            x[front.later] = x.take(front.later, axis=0) + swept[block.shape[1] :]
         for front, block in reversed(steps):
-            x[front.own] = block.T @ np.concatenate([x[front.own], x[front.later]])
+            x[front.own] = block.T @ x.take(front.whole, axis=0)
         return x
 
     def rough(self) -> "Factor":
@@ -66,7 +67,7 @@ class Dissection:
             whole = np.append(np.arange(start, stop), later)
             places = np.searchsorted(whole, assembly.row[entries]) * len(whole) + assembly.column[entries] - start
             within = [(child, np.searchsorted(whole, self._fronts[child].later)) for child in children]
-            self._fronts.append(_Front(slice(start, stop), later, entries, places, within))
+            self._fronts.append(_Front(slice(start, stop), later, whole, entries, places, within))
 
     def factor(self, stiffness: Floats, direction: Floats, shift: float = 0.0) -> Factor | None:
         """Of one realisation's K + shift I; None if that is not positive definite."""
