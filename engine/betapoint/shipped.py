@@ -4,7 +4,7 @@ from pathlib import Path
 
 
 def folder(name: str) -> Path:
-    """`sample_projects` or `resources`: inside the package in a wheel, at the top of a checkout."""
+    """`sample_projects`, `resources` or `docs`: inside the package in a wheel, at the top of a checkout."""
     here = Path(__file__).resolve()
     packed = here.parent / name
     return packed if packed.is_dir() else here.parents[2] / name

@@ -46,10 +46,6 @@ class Results:
     def at(self, row: int) -> Reliability | Slack:
         return self._own.get(row) or self._surveyed(row)
 
-    def is_surveyed(self, row: int) -> bool:
-        """Whether the optimiser has left it to the survey, so that it has no design point."""
-        return row not in self._own
-
     @cached_property
     def unmet(self) -> list[str]:
         """As `Assessment.unmet`."""

@@ -48,6 +48,7 @@ from betapoint_workbench.widgets.banner import Banner
 from betapoint_workbench.widgets.viewport import Viewport
 
 _TITLES = ("Model", "Analyse", "Optimise", "Study")
+_TOPICS = ("model.md", "analysis.md#the-workspace", "workbench.md", "studies.md#the-workspace")
 _MODEL, _ANALYSE, _OPTIMISE, _STUDY = range(4)
 #: Commands whose results show in one workspace, which they bring up.
 _BELONGS = dict.fromkeys(("analyse", "verify"), _ANALYSE) | dict.fromkeys(
@@ -188,7 +189,7 @@ class MainWindow(QMainWindow):
         add("&Steer", steering.steer_menu(document, self), results)
         add("Pro&blem", steering.problem_menu(document, self), results)
         self.commands.extend(add("&View", self._view_menu()), [None, *running.history_menu(document, self)], results)
-        add("&Help", help_menu(document, self))
+        add("&Help", help_menu(document, self, lambda: _TOPICS[_OPTIMISE if self._front is None else self._front]))
         self.row_menu = self.commands.context_menu(steering.ROW_COMMANDS)
         self._model_menus = [
             self.commands.context_menu(it) for it in (modelling.CELL_COMMANDS, modelling.PART_COMMANDS)

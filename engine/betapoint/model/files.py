@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from betapoint.model.errors import InputError
+from betapoint.model.limits import MOST_BYTES, check_count
 
 _MARKS = {  # UTF-32's begins with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -61,9 +62,12 @@ def decode(data: bytes) -> tuple[str, Encoding]:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        with path.open("rb") as file:
+            data = file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError("", f"cannot be read: {error.strerror}") from None
+    check_count("", len(data), MOST_BYTES, "bytes")
+    return data
 
 
 def read_text(path: Path) -> str:

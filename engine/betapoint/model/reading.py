@@ -8,6 +8,7 @@ from pathlib import Path
 from betapoint.model.entries import Entry
 from betapoint.model.errors import InputError
 from betapoint.model.files import read_text
+from betapoint.model.limits import MOST_VARIABLES, check_count, check_text
 from betapoint.model.outside import read_models
 from betapoint.model.project import (
     DISTRIBUTIONS,
@@ -44,6 +45,7 @@ _UNSEEN = {
 
 
 def parse_toml(text: str) -> Entry:
+    check_text(text)
     try:
         return Entry(tomllib.loads(text))
     except ValueError as error:
@@ -104,6 +106,8 @@ def check_format(root: Entry) -> None:
 
 def _sections_of_names(root: Entry) -> dict[str, str]:
     sections: dict[str, str] = {}
+    for section in ("design", "random"):
+        check_count(section, len(list(root[section].named())), MOST_VARIABLES, "variables")
     for section in _VARIABLE_SECTIONS:
         for name, entry in root[section].named():
             if not name.isidentifier():

@@ -12,6 +12,7 @@ from betapoint.model.branches import GREATEST, LEAST, MOST_BRANCHES, branches
 from betapoint.model.errors import InputError
 from betapoint.model.formula import Response
 from betapoint.model.graph import Graph, Level, Tape
+from betapoint.model.limits import MOST_DERIVATIVES, MOST_SIDES
 from betapoint.model.project import (
     CollapseLimit,
     Criterion,
@@ -76,7 +77,7 @@ def expand(
     structure: Structure | None,
     frame: BoundFrame | None,
 ) -> tuple[Item, ...]:
-    items: dict[str, Item] = {}
+    items, count = dict[str, Item](), 0
     combinations = list(structure.source.combinations) if structure else [""]
     for key, requirement in requirements.items():
         entry, criterion = f"{section}.{key}", requirement.criterion
@@ -95,13 +96,22 @@ def expand(
                 ways = [side for way in ways for side in (way, *neighbours(way, symbols.graph, structure, blends=True))]
         if section == "constraints" and requirement.combination is None and not _loaded(ways, symbols):
             named = named[:1]
-        for name, member, node in _subjects(key, criterion, structure):
+        subjects = list(_subjects(key, criterion, structure))
+        count += len(subjects) * len(named) * len(ways)
+        _check_size(entry, count, len(symbols.inputs))
+        for name, member, node in subjects:
             for combination in named:
                 index = combinations.index(combination)
                 sides = tuple([way.of(member or node or 0, index) for way in ways])
                 full = f"{name}@{combination}" if len(named) > 1 else name
                 _add(items, Item(full, section, key, sides, target, member, node))
     return tuple(items.values())
+
+
+def _check_size(entry: str, sides: int, variables: int) -> None:
+    if sides > (most := min(MOST_SIDES, MOST_DERIVATIVES // max(1, variables))):
+        cause = f"brings the checks, of each side, member and combination, to {sides:,}"
+        raise InputError(entry, f"{cause}; with {variables:,} variables the limit is {most:,}")
 
 
 def _add(items: dict[str, Item], item: Item) -> None:

@@ -13,24 +13,33 @@ import numpy as np
 
 T = TypeVar("T")
 
-_LARGEST = 1 << 30  # bytes, once unpacked
+_LARGEST, _PIECE = 1_000_000_000, 50_000  # bytes, unpacked and packed
 _STORED = {"f": "<f8", "i": "<i8", "b": "|b1"}  # by NumPy's kind; the same on every machine
 
 
 def encode(value: object) -> bytes:
-    return zlib.compress(msgspec.msgpack.encode(value, enc_hook=_plain), 1)
+    """Raises ValueError for what would be too large to be read again."""
+    if len(packed := msgspec.msgpack.encode(value, enc_hook=_plain)) > _LARGEST:
+        raise ValueError(f"an iteration has more than {_LARGEST:,} bytes, which is the limit")
+    return zlib.compress(packed, 1)
 
 
 def decode(data: bytes, kind: type[T]) -> T:
     """Raises ValueError for anything but what `encode` makes of such a value."""
     try:
-        unpacker = zlib.decompressobj()
-        packed = unpacker.decompress(data, _LARGEST)
-        if not unpacker.eof:
-            raise ValueError("it is cut short")
-        return msgspec.msgpack.decode(packed, type=kind, dec_hook=_array)
+        _check_size(data)
+        return msgspec.msgpack.decode(zlib.decompress(data), type=kind, dec_hook=_array)
     except (zlib.error, msgspec.MsgspecError, TypeError, RecursionError) as error:
         raise ValueError(str(error)) from None
+
+
+def _check_size(data: bytes) -> None:
+    """Piece by piece, since a megabyte can unpack to a gigabyte."""
+    if len(data) > _PIECE:
+        unpacker, size = zlib.decompressobj(), 0
+        for start in range(0, len(data), _PIECE):
+            if (size := size + len(unpacker.decompress(data[start : start + _PIECE]))) > _LARGEST:
+                raise ValueError(f"it unpacks to more than {_LARGEST:,} bytes, which is the limit")
 
 
 def _plain(value: object) -> object:

@@ -246,9 +246,6 @@ class Table(QTableView):
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self.popup(event.globalPos())
 
-    def edit_cell(self, item: int, section: int) -> None:
-        self.edit(self._model.index(self.row_of(item), section))
-
     def paintEvent(self, event: QPaintEvent) -> None:
         """All cells in one go: Qt would call into Python several times for each."""
         model, colours = self._model, theme.current()

@@ -1,0 +1,52 @@
+import logging
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from betapoint_workbench import backup, mishaps
+from betapoint_workbench.widgets.manual import Manual
+from modeller import BARS
+from walking import Walk
+
+
+def test_a_random_walk_meets_no_exception(engineer, tmp_path):
+    (folder := tmp_path / "walk").mkdir()
+    walk = Walk(engineer.window, folder, seed=1)
+    engineer.open(folder / "short-column.toml")
+
+    walk.go(60)
+
+    assert walk.faults == []
+
+
+def test_an_exception_is_logged_and_shown_once_and_the_edits_are_on_disk(me, tmp_path, monkeypatch):
+    monkeypatch.setattr(mishaps, "log", logging.Logger("test"))
+    monkeypatch.setattr("faulthandler.enable", lambda file: file.close())
+    mishaps.begin_log(tmp_path / "data")
+    net = mishaps.Net(me.engineer.document, me.window)
+    me.open(BARS)
+    me.edit("7")
+
+    net(KeyError, KeyError("<odd>"), None)
+    box = QApplication.activeModalWidget()
+    assert "KeyError: '<odd>'" in box.text()
+    me.qtbot.keyClick(box, Qt.Key.Key_Return)
+    net(KeyError, KeyError("<odd>"), None)
+
+    assert QApplication.activeModalWidget() is None
+    assert (tmp_path / "data/betapoint.log").read_text(encoding="utf-8").count("KeyError: '<odd>'") == 1
+    [copy] = (tmp_path / "unsaved").glob(f"*{backup.SUFFIX}")
+    assert backup.recovered(copy)[1].data["constants"]["A"] == 7
+    mishaps.log.handlers[0].close()
+
+
+def test_help_opens_the_manual_at_the_workspace_and_finds_words_on_other_pages(engineer, qtbot):
+    engineer.open("short-column")
+    engineer.shortcut("Ctrl+Shift+2")
+    engineer.shortcut("F1")
+    manual = engineer.window.findChild(Manual)
+    assert (manual.page, manual.text.textCursor().block().text()) == ("analysis.md", "The workspace")
+
+    engineer.enter(manual.search, "corotational")
+
+    assert (manual.page, manual.text.textCursor().selectedText()) == ("outside-models.md", "corotational")
