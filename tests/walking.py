@@ -3,6 +3,7 @@
 python tests/walking.py 2000 [SEED]
 """
 
+import faulthandler
 import gc
 import random
 import shutil
@@ -37,7 +38,8 @@ class Walk:
             shutil.copy(samples()[name], folder)
         window.document.pilot.solver.faulted.connect(lambda fault: self.faults.append(fault.details))
 
-    def go(self, count):
+    def go(self, count, patience=None):
+        """With `patience`, an action that takes more seconds ends the process, and says where."""
         dice, answers = self.dice, QMessageBox.StandardButton
         with (
             patch.object(QFileDialog, "getOpenFileName", lambda *_: (self._to_read(), "")),
@@ -47,9 +49,12 @@ class Walk:
                 QMessageBox, "question", lambda *_: dice.choice([answers.Discard] * 3 + [answers.Save, answers.Cancel])
             ),
             patch.object(QDesktopServices, "openUrl", lambda _: True),
+            patch.object(QMessageBox, "exec", lambda _: dice.choice([answers.Yes, answers.No])),
             patch.object(sys, "excepthook", lambda *fault: self._note("".join(traceback.format_exception(*fault)))),
         ):
             for _ in range(count):
+                if patience:
+                    faulthandler.dump_traceback_later(patience, exit=True)
                 dice.choices([self._command, self._click, self._type, self._key], [10, 5, 2, 1])[0]()
                 self._wait(dice.choice([0, 0, 0, 0.01, 0.03, 0.15]))
                 self._leave_dialogs()
@@ -129,9 +134,8 @@ def main(count, seed=0):
         walk = Walk(window, Path(folder), seed)
         for part in range(1, 6):  # memory is compared at the start page
             document.open(Path(folder, "jacket.toml"))
-            walk.go(count // 5)
+            walk.go(count // 5, patience=20)
             document.close_project()
-            walk.go(0)
             app.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             gc.collect()
             held = f"{len(window.findChildren(QWidget))} widgets, {len(gc.get_objects()):,} objects"

@@ -31,7 +31,10 @@ class Programme:
 
     def add(self, matrix: Floats, rows: tuple[Floats, Floats]) -> None:
         it = csr_array(matrix)
-        self._highs.addRows(len(matrix), *rows, it.nnz, it.indptr[:-1], it.indices, it.data)
+        if self._highs.addRows(len(matrix), *rows, it.nnz, it.indptr[:-1], it.indices, it.data).name == "kError":
+            raise Undecided(
+                "a linear programme has a coefficient that is not finite, or is above 1e15"
+            )  # HiGHS omits it
 
     def bound(self, lower: Floats, upper: Floats) -> None:
         """The first so many variables."""

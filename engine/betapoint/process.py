@@ -13,3 +13,4 @@ def tune_process() -> None:
     # Once a large block has been freed, glibc keeps freed memory. Until then every batch faults its pages in anew.
     np.empty(3_000_000)
     gc.freeze()  # the libraries' objects are here to stay; a full collection would walk them all
+    gc.enable()

@@ -36,9 +36,9 @@ EXCESSES = {
     "members": ("toml", lambda: "members = [" + '[1, 1, 2, "a"],' * 300_001, "300,000 members"),
     "variables": ("toml", lambda: "".join(f"random.x{it} = {STANDARD}\n" for it in range(5001)), "5,000 random"),
     "checks": ("toml", many_checks, "the limit is 1,000,000"),
-    "an include loop": ("inp", lambda: "*INCLUDE, INPUT=it.inp", "includes itself"),
-    "generated ids": ("inp", lambda: f"{NODE}*NSET, NSET=a, GENERATE\n1, 1000000000", "10,000,000"),
-    "generated nodes": ("inp", lambda: f"{NODE}1000000000, 1., 0.\n*NGEN\n1, 1000000000", "200,000"),
+    "an include loop": ("inp", lambda: "*INCLUDE, INPUT=it.inp", "goes round in a loop"),
+    "generated ids": ("inp", lambda: f"{NODE}*NSET, NSET=a, GENERATE\n1, 1000000000", "1,000,000,000 ids"),
+    "generated nodes": ("inp", lambda: f"{NODE}1000000000, 1., 0.\n*NGEN\n1, 1000000000", "1,000,000,000 ids"),
 }
 
 

@@ -3,11 +3,11 @@
 import time
 import tomllib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QRectF, QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QAction, QFont, QPainter, QPen
 from PySide6.QtWidgets import (
     QComboBox,
@@ -41,25 +41,28 @@ _PICTURE_HEIGHT = 150
 _MOST_RECENT = 5
 
 
-@dataclass(frozen=True)
 class _Card:
-    path: Path
-    title: str
-    blurb: str
-    picture: Shape | FrameShape | str  # the structure or, without one, the limit states
+    """Reading all the samples would hold up the start, so a card is blank until it is loaded."""
+
+    def __init__(self, name: str, blurb: str) -> None:
+        self.path, self.title, self.blurb, self.description = samples()[name], "", blurb, ""
+        self.picture: Shape | FrameShape | str = ""  # the structure or, without one, the limit states
+
+    def load(self) -> None:
+        project = read_project(self.path)
+        self.title, self.description = project.title, project.description
+        if drawn := shape if project.truss else frame_shape if project.frame else None:
+            problem = Problem(replace(project, limit_states={}, constraints={}))
+            self.picture = drawn(problem, problem.design.start)
+        else:
+            margins = [it.criterion.g for it in project.limit_states.values() if isinstance(it.criterion, Margin)]
+            self.picture = "\n\n".join(f"g = {g.text}" for g in margins if isinstance(g, Formula))
 
 
 @cache
 def _cards() -> list[_Card]:
-    cards = []
-    for name, blurb in tomllib.loads((folder("resources") / "samples.toml").read_text(encoding="utf-8")).items():
-        project = read_project(path := samples()[name])
-        problem = Problem(project)
-        margins = [state.criterion.g for state in project.limit_states.values() if isinstance(state.criterion, Margin)]
-        formulas = "\n\n".join(f"g = {g.text}" for g in margins if isinstance(g, Formula))
-        drawn = shape if project.truss else frame_shape if project.frame else None
-        cards.append(_Card(path, project.title, blurb, drawn(problem, problem.design.start) if drawn else formulas))
-    return cards
+    blurbs = tomllib.loads((folder("resources") / "samples.toml").read_text(encoding="utf-8"))
+    return [_Card(name, blurb) for name, blurb in blurbs.items()]
 
 
 class _CardDelegate(QStyledItemDelegate):
@@ -154,7 +157,8 @@ class StartPage(QWidget):
         self.samples.setStyleSheet("QListWidget { background: transparent; border: none; }")
         theme.slim(self.samples.verticalScrollBar())
         self.samples.setItemDelegate(_CardDelegate(self.samples))
-        self.samples.addItems([card.title for card in _cards()])
+        self.samples.addItems([card.path.stem for card in _cards()])
+        self._fill(0, wait=True)
         self.samples.itemClicked.connect(self._choose)
         self.samples.itemActivated.connect(self._choose)
         self.setFocusProxy(self.samples)
@@ -182,6 +186,18 @@ class StartPage(QWidget):
         self.unsaved.chosen.connect(self.chosen)
         column.addWidget(self.unsaved)
         column.addWidget(self.samples, 1)
+
+    def _fill(self, first: int, *, wait: bool = False) -> None:
+        """One card for each turn of the event loop."""
+        for row, card in enumerate(_cards()[first:], first):
+            if not card.title:
+                if wait:
+                    QTimer.singleShot(1, self, partial(self._fill, row))
+                    return
+                card.load()
+                wait = True
+            self.samples.item(row).setText(card.title)
+            self.samples.item(row).setToolTip(theme.tooltip(card.description))
 
     def _link(self, path: Path) -> QPushButton:
         button = QPushButton(shorten(path.name, 28).replace("&", "&&"))

@@ -26,7 +26,10 @@ _READABLE = 500_000  # characters: more is for programs only, and indenting take
 
 
 def show(result: Json) -> None:
-    text = json.dumps(result, allow_nan=False)
+    try:
+        text = json.dumps(result, allow_nan=False)
+    except ValueError:  # a damaged run file can hold a NaN anywhere
+        text = json.dumps(result := json.loads(json.dumps(result), parse_constant=lambda _: None))
     print(text if len(text) > _READABLE else json.dumps(result, indent=2))
 
 

@@ -4,6 +4,7 @@ The window's worker imports this module again, so it loads nothing heavy at the 
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -64,6 +65,7 @@ def _window(words: list[str]) -> int:
     if sys.platform not in ("win32", "darwin") and not any(os.environ.get(name) for name in displays):
         print(_NO_DISPLAY, file=sys.stderr)
         return 1
+    gc.disable()  # until the libraries are loaded, which it would slow by a fifth; `tune_process` ends that
     from betapoint_workbench.app import launch
 
     return launch(path)

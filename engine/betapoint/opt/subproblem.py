@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import daqp
 import numpy as np
+from scipy.linalg import qr
 
 from betapoint.arrays import Floats, Ints, Mask, norm
 
 _EQUALITY = 5  # daqp's code for the sense of a row
 _STUCK = (-2, -4)  # and for cycling and the limit of iterations, which rows that are all but parallel bring about
 _ATTEMPTS = ({"primal_tol": 1e-10}, {"primal_tol": 1e-10, "sing_tol": 1e-14}, {"primal_tol": 1e-6})
+_CONSISTENT = 1e-6  # as a length of step
 _MANY, _ROUNDS = 150, 8  # variables
 _SLACK = 0.05  # a row this far from binding, as a length of step, is left out at first
 
@@ -136,6 +138,21 @@ def _solve(
         )
         if status not in _STUCK:
             break
+    if status <= 0 and len(repeated := _repeated(matrix, equality)):  # daqp wants its equalities independent
+        kept, multipliers = np.delete(np.arange(len(least)), repeated), np.zeros(len(least))
+        solved = _solve(hessian, gradient, box, matrix[kept], least[kept], equality[kept])
+        if solved is None or np.abs(matrix[repeated] @ solved[0] - least[repeated]).max() > _CONSISTENT:
+            return None
+        multipliers[kept] = solved[1]
+        return solved[0], multipliers
     if status <= 0 or not np.isfinite(solution).all():
         return None
     return np.clip(solution, lower, upper), -info["lam"][len(lower) :]
+
+
+def _repeated(matrix: Floats, equality: Mask) -> Ints:
+    """The equalities that are combinations of the others. Rows have unit length."""
+    if len(rows := np.flatnonzero(equality)) < 2:
+        return rows[:0]
+    triangle, order = qr(matrix[rows].T, mode="r", pivoting=True)
+    return rows[order[(np.abs(triangle.diagonal()) > _CONSISTENT).sum() :]]

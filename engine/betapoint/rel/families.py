@@ -11,7 +11,6 @@ from typing import Protocol
 
 import numpy as np
 from scipy import special
-from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr, ndtri, ndtri_exp
 
 from betapoint.arrays import Floats
@@ -190,6 +189,8 @@ def _inverse_shape(cov: float, sign: int) -> float:
         return float(ratio - np.log1p(cov * cov))
 
     highest = 100.0 if sign > 0 else 0.5 - 1e-15
+    from scipy.optimize import brentq  # slow to load
+
     return brentq(excess, 0.0, highest, xtol=1e-300, rtol=1e-14, maxiter=500) if excess(highest) > 0 else np.nan
 
 

@@ -1,7 +1,6 @@
 """The search of Thoft-Christensen: an augmented Lagrangian, minimised by a quasi-Newton method."""
 
 import numpy as np
-from scipy.optimize import minimize
 
 from betapoint.arrays import Floats, norm
 from betapoint.rel.limit_states import DesignPoints, Linearisation, Surfaces
@@ -35,6 +34,8 @@ def _minimum(model: Surfaces, here: Linearisation, epsilon: float) -> Linearisat
             if not np.isfinite(g + gradient.sum()):
                 return np.inf, np.zeros(len(u))
             return u @ u + multiplier * g + _PENALTY * g * g, 2 * u + (multiplier + 2 * _PENALTY * g) * gradient
+
+        from scipy.optimize import minimize  # slow to load
 
         u = minimize(augmented, u, jac=True, method="BFGS", options={"gtol": 0.2 * epsilon, "maxiter": 100}).x
         here = model.linearise(which, u[None])

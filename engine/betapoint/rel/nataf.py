@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import hermite_e, polynomial
-from scipy.optimize import brentq
 
 from betapoint.arrays import Floats
 from betapoint.model.errors import InputError, shorten
@@ -60,6 +59,8 @@ def _invert(series: Floats, pearson: float, entry: str) -> float:
     if not least + 1e-13 < pearson < greatest - 1e-13:
         return float(np.sign(pearson))
     powers = np.arange(len(series))
+    from scipy.optimize import brentq  # slow to load
+
     return brentq(lambda rho: series @ rho**powers - pearson, -1, 1, xtol=1e-15)
 
 

@@ -71,11 +71,8 @@ def read_run(path: Path) -> Run:
 
 def _linked(node: Node, earlier: list[Node]) -> Node:
     parent = earlier[node.parent] if node.parent is not None and 0 <= node.parent < len(earlier) else None
-    if (node.id, node.state.number, bool(earlier)) != (
-        len(earlier),
-        parent.state.number + 1 if parent else 0,
-        bool(parent),
-    ):
+    rooted = bool(parent) if earlier else node.parent is None
+    if not (rooted and (node.id, node.state.number) == (len(earlier), parent.state.number + 1 if parent else 0)):
         raise ValueError("it is out of place in the tree")
     return node
 

@@ -12,8 +12,9 @@ from support import STANDARD, command
 
 
 @pytest.mark.parametrize("name", samples())
-def test_every_sample_is_valid(name):
-    assert command("check", name, "--json").json == {"ok": True}
+def test_every_sample_is_valid_and_says_what_to_try(name):
+    assert command("check", name, "--trust", "--json").json == {"ok": True}
+    assert "\nTry: " in samples()[name].read_text(encoding="utf-8")
 
 
 def test_every_strategy_is_offered():
