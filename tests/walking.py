@@ -17,7 +17,7 @@ from unittest.mock import patch
 from PySide6.QtCore import QEvent, QPoint, QSettings, Qt
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QFileDialog, QLineEdit, QMessageBox, QTableView, QWidget
 
 from betapoint.shipped import samples
 
@@ -49,7 +49,7 @@ class Walk:
                 QMessageBox, "question", lambda *_: dice.choice([answers.Discard] * 3 + [answers.Save, answers.Cancel])
             ),
             patch.object(QDesktopServices, "openUrl", lambda _: True),
-            patch.object(QMessageBox, "exec", lambda _: dice.choice([answers.Yes, answers.No])),
+            patch.object(QMessageBox, "exec", lambda box: box.deleteLater() or dice.choice([answers.Yes, answers.No])),
             patch.object(sys, "excepthook", lambda *fault: self._note("".join(traceback.format_exception(*fault)))),
         ):
             for _ in range(count):
@@ -88,7 +88,12 @@ class Walk:
             model = (table := self.dice.choice(tables)).model()
             self.done.append(f"type into {type(table).__name__}")
             table.setFocus()
-            table.setCurrentIndex(model.index(self.dice.randrange(model.rowCount()), self.dice.randrange(4)))
+            table.setCurrentIndex(
+                model.index(
+                    self.dice.randrange(model.rowCount()),
+                    self.dice.randrange(model.columnCount() if isinstance(table, QTableView) else 1),
+                )
+            )
             for key in (*self.dice.choice(TYPED), Qt.Key.Key_Return):
                 QTest.keyClick(self.window.focusWidget() or self.window, key)
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSettings, QSignalBlocker, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -23,7 +24,6 @@ from betapoint.model.errors import shorten
 from betapoint_workbench import files, recent
 from betapoint_workbench.analyse.narration import headline as analyse_headline
 from betapoint_workbench.analyse.toolbar import AnalyseToolBar
-from betapoint_workbench.analyse.workspace import AnalyseWorkspace
 from betapoint_workbench.commands import modelling, outside, running, steering, studying
 from betapoint_workbench.commands.actions import Actions
 from betapoint_workbench.commands.command import Command, Menu
@@ -33,19 +33,21 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.model import narration as model_narration
 from betapoint_workbench.model.toolbar import ModelToolBar
-from betapoint_workbench.model.workspace import ModelWorkspace
 from betapoint_workbench.optimise import narration
 from betapoint_workbench.optimise.toolbar import RunToolBar
-from betapoint_workbench.optimise.workspace import OptimiseWorkspace
 from betapoint_workbench.session import Notice
 from betapoint_workbench.start_page import StartPage
 from betapoint_workbench.studies import Studies
 from betapoint_workbench.study import narration as study_narration
 from betapoint_workbench.study.toolbar import StudyToolBar, ask_workers
-from betapoint_workbench.study.workspace import StudyWorkspace
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.banner import Banner
 from betapoint_workbench.widgets.viewport import Viewport
+
+if TYPE_CHECKING:  # the workspaces are loaded when they are first wanted, so that the window opens sooner
+    from betapoint_workbench.analyse.workspace import AnalyseWorkspace
+    from betapoint_workbench.model.workspace import ModelWorkspace
+    from betapoint_workbench.study.workspace import StudyWorkspace
 
 _TITLES = ("Model", "Analyse", "Optimise", "Study")
 _TOPICS = ("model.md", "analysis.md#the-workspace", "workbench.md", "studies.md#the-workspace")
@@ -147,7 +149,7 @@ class MainWindow(QMainWindow):
         """Returns the Run menu, to which the toolbar adds its choices."""
         document, add = self.document, self.commands.add_menu
 
-        def model() -> ModelWorkspace:
+        def model() -> "ModelWorkspace":
             assert self.model
             return self.model
 
@@ -157,7 +159,7 @@ class MainWindow(QMainWindow):
         def results() -> bool:
             return self._front in (_ANALYSE, _OPTIMISE)
 
-        def study() -> StudyWorkspace:
+        def study() -> "StudyWorkspace":
             assert self.study
             return self.study
 
@@ -303,6 +305,8 @@ class MainWindow(QMainWindow):
     def _renew_results(self) -> None:
         document, old = self.document, self.page
         if document.opened:
+            from betapoint_workbench.optimise.workspace import OptimiseWorkspace
+
             self.page = OptimiseWorkspace(document, document.opened, self.row_menu)
         elif document.editor.draft:
             self.page = QWidget()
@@ -322,8 +326,8 @@ class MainWindow(QMainWindow):
         self._show_front()
 
     def _drop(self, page: QWidget | None) -> None:
-        if isinstance(page, ModelWorkspace | AnalyseWorkspace | OptimiseWorkspace | StudyWorkspace):
-            page.detach()
+        if detach := getattr(page, "detach", None):
+            detach()
         if page:
             page.hide()
             page.deleteLater()
@@ -331,13 +335,19 @@ class MainWindow(QMainWindow):
     def _show_front(self) -> None:
         document, front = self.document, self._front if self.document.editor.draft else None
         if front == _MODEL and not self.model:
+            from betapoint_workbench.model.workspace import ModelWorkspace
+
             self.model = ModelWorkspace(document, *self._model_menus)
             self.model.moved.connect(self._show_activity)
             self._column.addWidget(self.model, 1)
         if front == _ANALYSE and document.opened and not self.analyse:
+            from betapoint_workbench.analyse.workspace import AnalyseWorkspace
+
             self.analyse = AnalyseWorkspace(document, self.inspector, document.opened)
             self._column.addWidget(self.analyse, 1)
         if front == _STUDY and document.opened and not self.study:
+            from betapoint_workbench.study.workspace import StudyWorkspace
+
             self.study = StudyWorkspace(document, self.inspector, self.studies, self.commands)
             self.study.refreshed.connect(self._show_activity)
             self._column.addWidget(self.study, 1)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -14,8 +15,10 @@ from betapoint_workbench.model import assigning
 from betapoint_workbench.model.beginning import ask_set_up
 from betapoint_workbench.model.canvas import Tool
 from betapoint_workbench.model.grid import Grid
-from betapoint_workbench.model.workspace import ModelWorkspace
 from betapoint_workbench.widgets.camera import Camera
+
+if TYPE_CHECKING:
+    from betapoint_workbench.model.workspace import ModelWorkspace
 
 #: The context menus of the tables and of the drawing; an empty name is a separator.
 CELL_COMMANDS = ("copy", "paste", "fill", "erase", "delete rows", "", "make design", "make random", "", "save table")
@@ -23,7 +26,7 @@ PART_COMMANDS = ("group", "support", "load", "stress limit", "displacement limit
 
 _VIEWS = {"Oblique": Camera().home, "Front": (0.0, 0.0), "Side": (90.0, 0.0), "Top": (0.0, 90.0)}
 
-Model = Callable[[], ModelWorkspace]  # it exists whenever these commands are in reach
+Model = Callable[[], "ModelWorkspace"]  # it exists whenever these commands are in reach
 
 
 def edit_menu(document: Document, model: Model) -> Menu:

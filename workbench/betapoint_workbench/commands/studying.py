@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QWidget
 
@@ -9,12 +10,14 @@ from betapoint.studies.kinds import KINDS
 from betapoint.studies.tabulating import tabulated
 from betapoint_workbench.commands.command import Command, Menu
 from betapoint_workbench.studies import Studies
-from betapoint_workbench.study.workspace import StudyWorkspace
 from betapoint_workbench.widgets.export import save_table
+
+if TYPE_CHECKING:
+    from betapoint_workbench.study.workspace import StudyWorkspace
 
 
 def study_menu(
-    studies: Studies, window: QWidget, workspace: Callable[[], StudyWorkspace], entered: Callable[[bool], object]
+    studies: Studies, window: QWidget, workspace: Callable[[], "StudyWorkspace"], entered: Callable[[bool], object]
 ) -> Menu:
     """`entered` is told whether the point that has become the model is an optimum."""
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
@@ -17,7 +16,7 @@ from betapoint_workbench.widgets.grading import Grade
 UNGRADED = len(Grade)
 SYMBOL_WIDTH = 20
 MANY = 1500  # members, from which they are plain hairlines
-_FEW_LIT = 20
+_FEW_LIT, _FEW_LINES = 20, 300
 _ARROW = 34.0  # pixels, for the largest load
 _MOST_ARROWS = 300  # with more, arrows are thinned out
 
@@ -153,11 +152,15 @@ def paint_lines(painter: QPainter, segments: Floats, colour: QColor, width: floa
     if dashed:
         pen.setDashPattern([7 / width, 3 / width])
     painter.setPen(pen)
+    if len(segments) < _FEW_LINES:
+        painter.drawLines([QLineF(*ends) for ends in segments.reshape(-1, 4).tolist()])
+        return
+    from pyqtgraph.Qt.internals import PrimitiveArray  # slow to load
+
     lines = PrimitiveArray(QLineF, 4)  # one block of memory, not an object for each
     lines.resize(len(segments))
     lines.ndarray()[:] = segments.reshape(-1, 4)
-    if len(segments):
-        painter.drawLines(*lines.drawargs())
+    painter.drawLines(*lines.drawargs())
 
 
 def paint_supports(painter: QPainter, screen: Floats, shape: Shape, size: float) -> None:
