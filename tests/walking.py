@@ -14,7 +14,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
-from PySide6.QtCore import QEvent, QPoint, QSettings, Qt
+from PySide6.QtCore import QEvent, QPoint, QSettings, Qt, QTimer
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QFileDialog, QLineEdit, QMessageBox, QTableView, QWidget
@@ -146,10 +146,12 @@ def main(count, seed=0):
             held = f"{len(window.findChildren(QWidget))} widgets, {len(gc.get_objects()):,} objects"
             print(f"{part * count // 5} actions: {me.memory_info().rss / 1e6:.0f} MB, {held}", flush=True)
         window.close()
+        QTimer.singleShot(0, app.quit)
+        app.exec()
     time.sleep(1)
     strays = [it.cmdline() for it in me.children(recursive=True) if "resource_tracker" not in " ".join(it.cmdline())]
     print(*{it.rpartition("File")[2]: it for it in walk.faults}.values(), sep="\n")
-    print(f"{len(walk.faults)} exceptions, {len(strays)} stray processes")
+    print(f"{len(walk.faults)} exceptions, {len(strays)} stray processes", *strays)
     return bool(walk.faults or strays)
 
 

@@ -73,7 +73,8 @@ class Manual(QDialog):
 
     def _load(self, file: str) -> None:
         self.page = file
-        self.text.setMarkdown((folder("docs") / file).read_text(encoding="utf-8"))
+        text = (folder("docs") / file).read_text(encoding="utf-8")
+        self.text.setMarkdown(text.replace("\\|", "│"))  # within code, Qt would show the escape
         for table in (it for it in self.text.document().rootFrame().childFrames() if isinstance(it, QTextTable)):
             look = table.format()
             look.setBorderCollapse(True)

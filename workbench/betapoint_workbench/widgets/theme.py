@@ -80,6 +80,8 @@ def apply(dark: bool) -> None:
     QToolTip.setPalette(palette)
     palette.setColor(role.Base, colours.faint if dark else colours.base)  # or an empty box is lost in the dark
     QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
+    palette.setColor(role.Base, colours.line if dark else colours.base)
+    QApplication.setPalette(palette, "QLineEdit")  # type: ignore[arg-type]
 
 
 def slim(bar: QScrollBar) -> None:
