@@ -9,6 +9,7 @@ python3 run.py ARGS             the betapoint command, such as: optimize jacket
 
 from __future__ import annotations
 
+import compileall
 import ctypes
 import hashlib
 import os
@@ -131,6 +132,8 @@ def main(arguments: list[str]) -> int:
     if first == "setup":
         return 0
     if first == "test":
+        for package in ("engine", "workbench"):  # once, for the many processes that the tests start
+            compileall.compile_dir(ROOT / package, quiet=1)
         return subprocess.call(
             [str(PYTHON), "-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:]], cwd=ROOT
         )

@@ -18,7 +18,7 @@ LISTS = 16
 # The least and the greatest size, and how many there are in a list.
 PROJECTS = {
     "tests/cases/truss-10.toml": (0.1, 35, 5),
-    "sample_projects/truss-25.toml": (0.01, 3.4, 6),
+    "tests/cases/truss-25.toml": (0.01, 3.4, 6),
     "tests/cases/truss-10-frequency.toml": (6.5e-5, 5e-3, 4),
 }
 

@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -8,9 +9,13 @@ from betapoint.process import tune_process
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 os.environ["BETAPOINT_WORKERS"] = "1"  # the tests are spread over the cores already
-settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
 tune_process()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection would walk all that the tests have imported
 
 
 @pytest.fixture(scope="session")

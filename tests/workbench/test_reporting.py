@@ -79,7 +79,7 @@ def answer(launch, monkeypatch, tmp_path):
 
 
 def written(engineer, path):
-    ask_report(engineer.document, engineer.window.inspector, engineer.window)
+    ask_report(engineer.document, engineer.window.inspector, engineer.window.studies, engineer.window)
     assert not path.exists()  # the window did not wait for it
     engineer.wait(lambda: not engineer.document.notice.text.startswith("Writing"))
     assert str(path) in engineer.document.notice.text

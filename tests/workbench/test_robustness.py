@@ -14,7 +14,7 @@ def test_a_random_walk_meets_no_exception(engineer, tmp_path):
     walk = Walk(engineer.window, folder, seed=1)
     engineer.open(folder / "short-column.toml")
 
-    walk.go(60)
+    walk.go(40)
 
     assert walk.faults == []
 

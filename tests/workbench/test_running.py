@@ -25,7 +25,7 @@ def assert_same_digits_as_the_command_line(document, *flags):
 @pytest.mark.spawning
 def test_run_pause_step_and_run_end_on_the_command_lines_digits(engineer, qtbot):
     document, cards = engineer.document, engineer.page.samples
-    assert cards.item(0).text() == "Offshore jacket"
+    engineer.wait(lambda: cards.item(0).text() == "Offshore jacket")
     engineer.click(cards.viewport(), cards.visualItemRect(cards.item(0)).center())
 
     engineer.press("run")
@@ -74,7 +74,7 @@ def test_the_run_outlives_its_worker(engineer, working):
     engineer.press("step")
     engineer.rest()
 
-    (worker,) = multiprocessing.active_children()
+    (worker,) = (it for it in multiprocessing.active_children() if it.name == "betapoint-solver")
     worker.kill()
     if working:
         engineer.press("run")

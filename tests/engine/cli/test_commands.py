@@ -8,7 +8,7 @@ from betapoint.cli import arguments, progress
 from betapoint.opt.strategies import STRATEGIES
 from betapoint.problem.meter import Calls
 from betapoint.shipped import samples
-from support import STANDARD, command
+from support import STANDARD, case_path, command
 
 
 @pytest.mark.parametrize("name", samples())
@@ -36,7 +36,7 @@ def test_tables_show_the_run_and_keep_brackets_in_names():
 
 
 def test_fea_prints_every_combination():
-    out = command("fea", "truss-25").out
+    out = command("fea", case_path("truss-25")).out
     assert "Combination torsion" in out and "Combination storm" in out
 
 

@@ -35,7 +35,7 @@ def test_a_girders_chord_carries_the_moment_of_its_span(tmp_path):
         (("new", "girder", "--set", "panels=2.5"), "panels: must be a whole number"),
         (("new", "tower", "--set", "height=-1"), "height: must be above 0"),
         (("setup", "short-column", "--set", "strength=1"), "only a truss"),
-        (("setup", "truss-25"), "strength: is missing"),
+        (("setup", case_path("truss-25")), "strength: is missing"),
     ],
 )
 def test_bad_settings_are_named(words, cause):

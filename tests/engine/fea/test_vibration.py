@@ -7,7 +7,7 @@ from pytest import approx
 from betapoint.fea import vibration
 from betapoint.model.errors import InputError
 from betapoint.problem.analysis import statics
-from support import STANDARD, case, command, indices, instance_of, optimum, problem_of
+from support import STANDARD, case, case_path, command, indices, instance_of, optimum, problem_of
 
 
 def rod(count, *, copies=1):
@@ -110,4 +110,4 @@ def test_modes_that_there_are_not_are_refused():
         cross('constants = { A = 1, B = 1 }\nconstraints.high = "frequency(3) >= 1"')
     with pytest.raises(InputError, match="need mass"):
         statics(case("truss-23-bridge"), 1)
-    assert command("fea", "truss-25", "--modes", 19).status == 2
+    assert "modes" in command("fea", case_path("truss-25"), "--modes", 19).err

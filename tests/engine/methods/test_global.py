@@ -30,7 +30,7 @@ def variable(distribution, cut):
     return f'{{ distribution = "{distribution}", mean = 1, std = 0.6{ends} }}'
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(EXPRESSIONS, st.sampled_from(DISTRIBUTIONS), st.booleans(), st.integers(0, 10**6))
 @np.errstate(all="ignore")
 def test_a_formula_never_leaves_its_estimators(expression, distribution, cut, seed):

@@ -131,9 +131,9 @@ def test_the_optimum_is_that_of_each_groups_heaviest_bar(bars, strategy):
 
 
 def test_a_limit_state_that_is_switched_off_is_back_for_the_final_check(bars):
-    run = states(bars, script=at(1, f'off = ["{name_of(HEAVIEST)}"]'))
+    run = states(bars, script=at(0, f'off = ["{name_of(HEAVIEST)}"]'))
 
-    assert result(run[2], name_of(HEAVIEST)).basis == Basis.NONE
+    assert result(run[1], name_of(HEAVIEST)).basis == Basis.NONE
     assert run[-1].iterate.design == approx(OPTIMUM, rel=1e-4)
 
 

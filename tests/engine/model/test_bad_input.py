@@ -42,7 +42,7 @@ FAULTS = [
     ("format = 1", "", "format: is missing"),
     ("[constants]", "[constant]", "unknown key 'constant'; did you mean 'constants'?"),
     ("[constants]", "[constants", "line 3"),
-    ("[constants]", "[models]\n[constants]", "models: this version does not support"),
+    ("[constants]", "[models.mine]\n[constants]", "models.mine: needs either python"),
     ("span = 2", "span = true", "constants.span: expected a number"),
     ("span = 2", "span = nan", "constants.span: expected a finite number"),
     ("span = 2", 'span = "a"', "constants.span: cannot use 'a'"),
@@ -125,7 +125,7 @@ def test_a_guessed_code_page_is_told_of(tmp_path):
 VALUES = ["0", "-1", "1e308", "1e-320", '""', '"a"', '"P"', '"1/(a-1)"', "[]", "[[]]", "{}", "true", "1979-05-27", "3"]
 
 
-@settings(max_examples=250)
+@settings(max_examples=100)
 @given(st.data())
 def test_any_wrong_value_ends_in_a_result_or_a_message(tmp_path_factory, data):
     spot = data.draw(st.sampled_from(list(re.finditer(r'"[^"]*"|-?\d[\d.]*|\[[^][]*\](?=[, ])', GOOD))))

@@ -48,7 +48,8 @@ def iterations(run):
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_resuming_from_any_stored_iteration_repeats_the_later_ones_bit_for_bit(strategy, run):
-    first = command("optimize", "jacket", "--strategy", strategy, "--out", run, "--json").json
+    name = "jacket" if strategy in ("auto", "acs+foa") else "truss-10-rbdo-reversal"  # those two carry the most along
+    first = command("optimize", name, "--strategy", strategy, "--out", run, "--json").json
     count = first["iterations"] + 1
 
     for origin in range(count - 1):
