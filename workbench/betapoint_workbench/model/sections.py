@@ -29,7 +29,7 @@ class Sections(QTreeWidget):
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
         self.rows: dict[str, QTreeWidgetItem] = {}
-        self.currentItemChanged.connect(lambda item, _: item and self.chosen.emit(item.text(0)))
+        self.currentItemChanged.connect(lambda item, _: self.chosen.emit(item.text(0)) if item else None)
 
     def display(self, sheets: Sequence[Sheet], data: Data, problems: Counter[str], current: str) -> None:
         colours, titles = theme.current(), [*(sheet.title for sheet in sheets), TEXT]
