@@ -8,7 +8,7 @@ from betapoint.arrays import Floats, Ints, Mask
 from betapoint.methods.modes import are_modes
 from betapoint.problem.estimates import Estimates
 from betapoint.problem.problem import Items
-from betapoint.problem.refinement import refined
+from betapoint.problem.refinement import refined, scatters_widely
 from betapoint.problem.survey import Survey
 from betapoint.rel import form
 from betapoint.rel.doubts import saddle_starts
@@ -96,6 +96,7 @@ def analysed(
     Each round may reveal a larger error, or another order, and so require more. `known` are points of this design that
     have converged, and have yet to be doubted.
     """
+    survey = refined(survey) if scatters_widely(survey.instance) else survey
     points, refinements = None if known is None or not len(known) else _doubted(survey, known), 0
     while True:
         shortlist = Shortlist(survey, points)

@@ -207,10 +207,10 @@ class Instance:
 
     def fitted(self, fit: Linearisation) -> ResponseModel:
         response = self.problem.limit_states.labelled[fit.which]
-        return ResponseModel(self.joint, fit, self.horizon[fit.which], response, *self._roles)
+        return ResponseModel(self.joint, fit, self.horizon[fit.which], response, *self.roles)
 
     @cached_property
-    def _roles(self) -> tuple[Mask, Mask]:
+    def roles(self) -> tuple[Mask, Mask]:
         """Which inputs are loads, and which are sizes."""
         problem = self.problem
         sizes = np.concatenate([problem.design.lower > 0, self.joint.positive])
@@ -221,7 +221,7 @@ class Instance:
     @cached_property
     def growth(self) -> Floats:
         """As `tails`, but of the logarithm of a size, which is what a response follows."""
-        return self.joint.growth(self._roles[1][len(self.design) :])
+        return self.joint.growth(self.roles[1][len(self.design) :])
 
     def characteristic(self, origin: Linearisation) -> Floats:
         u = self.joint.characteristic(-origin.g[:, None] * origin.partials[:, len(self.design) :])

@@ -18,6 +18,10 @@ def margin_of(utilisation: Floats) -> Floats:
     return _FULL - np.arcsinh(utilisation / KNEE)
 
 
+def utilisation_of(margin: Floats) -> Floats:
+    return KNEE * np.sinh(_FULL - margin)
+
+
 @dataclass(frozen=True)
 class ResponseModel:
     """Limit state i is the side in row i of `fit`, at the joint's design.
@@ -48,7 +52,7 @@ class ResponseModel:
         fit, response, columns = self.fit, self.response[:, None], self._columns
         fitted = fit.inputs.take(columns, axis=1)
         logarithmic = response & self.sizes[columns] & (fitted > 0)
-        value = np.where(self.response, KNEE * np.sinh(_FULL - fit.g), fit.g)
+        value = np.where(self.response, utilisation_of(fit.g), fit.g)
         slope = np.where(response, -KNEE * np.cosh(_FULL - fit.g)[:, None], 1.0) * fit.partials.take(columns, axis=1)
         np.multiply(slope, fitted, out=slope, where=logarithmic)
         linear = np.where(~response | self.loads[columns], slope, 0.0)

@@ -118,7 +118,8 @@ def test_a_roofs_estimates_lie_on_the_side_of_the_target_that_searches_find(scat
     for exact in analysed(Problem(project, list(chosen))).limit_states:
         assert exact.basis == Basis.EXACT
         assert exact.met == chosen[exact.name].met
-        assert exact.beta == approx(chosen[exact.name].beta, abs=0.25 * abs(exact.beta - exact.target))
+        error = (chosen[exact.name].beta - exact.beta) / abs(exact.beta - exact.target)
+        assert -0.5 < error < 0.25  # to overstate is the worse
 
 
 @pytest.mark.parametrize("strategy", ["auto", "acs+foa", "one-level"])
@@ -180,3 +181,13 @@ def test_verify_takes_the_most_critical_few(tmp_path):
     assert set(found["limit_states"]) == set(map(name_of, np.argsort(FORCES)[-3:].tolist()))
     assert found["limit_states"][name_of(HEAVIEST)]["beta"] == approx(closed_form(1.5, max(FORCES)), abs=0.05)
     assert len(found["not_verified"]) == COUNT - 3
+
+
+def test_under_wide_scatter_a_slender_bar_that_carries_next_to_nothing_is_not_taken_for_safe():
+    text = roof.project(600, scatter=0.2).replace("web_field = { start = 60", "web_field = { start = 4")
+    project = parse_project(text.replace("start = 60", "start = 25"))
+    web = [it for it in analysed(Problem(project)).limit_states if it.name.startswith("web_field")]
+
+    searched = analysed(Problem(project, [it.name for it in web if it.beta > 9])).limit_states
+
+    assert min(it.beta for it in searched) > 7
