@@ -40,7 +40,7 @@ def main(folder: Path) -> None:
     def measure(bays: int) -> tuple[int, dict[str, float]]:
         document.begin(TEMPLATES["grid"].project({"bays_x": bays, "bays_y": bays}), "grid")
         document.pause()
-        model, commands = window.model, window.commands
+        model, commands = window.desk.model, window.commands
         assert model
         grid, bar = model.tables.grid, model.tables.grid.verticalScrollBar()
         acts: dict[str, Callable[[], object]] = {

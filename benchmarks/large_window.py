@@ -30,14 +30,14 @@ def main(folder: Path, members: int) -> None:
     def rest() -> float:
         end = time.perf_counter() + 0.3
         return longest_gap(
-            lambda: time.perf_counter() > end and document.pilot.drive == Drive.REST and window.page.settled
+            lambda: time.perf_counter() > end and document.pilot.drive == Drive.REST and window.desk.page.settled
         )
 
     def painted(action: Callable[[], object]) -> float:
         began = time.perf_counter()
         action()
         app.processEvents()
-        while not window.page.settled:
+        while not window.desk.page.settled:
             app.processEvents()
         app.processEvents()
         return time.perf_counter() - began
@@ -47,7 +47,7 @@ def main(folder: Path, members: int) -> None:
     rest()
     analysed = time.perf_counter() - began - 0.3
     document.run()
-    stall, view = rest(), window.page.structure.view
+    stall, view = rest(), window.desk.page.structure.view
     frame = median(painted(lambda: view.shift(5, 1, panning=False)) for _ in range(40))
     browsing = max(painted(lambda node=node: document.show(node)) for node in document.position.run.nodes)
     document.keeper.save_as(run := folder / "roof.bprun", document.position.run)

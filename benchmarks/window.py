@@ -56,7 +56,7 @@ def main(folder: Path) -> None:
     def rest(seconds: float) -> float:
         end = time.perf_counter() + seconds
         return longest_gap(
-            lambda: time.perf_counter() > end and document.pilot.drive == Drive.REST and window.page.settled
+            lambda: time.perf_counter() > end and document.pilot.drive == Drive.REST and window.desk.page.settled
         )
 
     def measure(name: str) -> tuple[float, float, float]:

@@ -37,12 +37,12 @@ def main(scratch: Path) -> None:
     document.run()
     rest("jacket")
     window.commands["verify"].trigger()
-    while not window.analyse.settled:
+    while not window.desk.analyse.settled:
         QTest.qWait(50)
     rest("analyse")
 
     window.commands["to Model"].trigger()
-    window.model.show_place(("random", "Waves", "cov"))
+    window.desk.model.show_place(("random", "Waves", "cov"))
     while document.editor.diagnosis is None:
         QTest.qWait(50)
     rest("model")
@@ -52,8 +52,8 @@ def main(scratch: Path) -> None:
     while not window.inspector.ranked:
         QTest.qWait(50)
     rest()
-    window.analyse.mechanisms.mechanism.moving.setChecked(False)
-    window.analyse.mechanisms.gallery.setCurrentRow(1)
+    window.desk.analyse.mechanisms.mechanism.moving.setChecked(False)
+    window.desk.analyse.mechanisms.gallery.setCurrentRow(1)
     rest("mechanisms")
     window.commands["to Optimise"].trigger()
 
@@ -61,7 +61,7 @@ def main(scratch: Path) -> None:
     rest()
     for command in ("to Study", "study trade-off", "start study"):
         window.commands[command].trigger()
-    while not window.study.settled:
+    while not window.desk.study.settled:
         QTest.qWait(50)
     window.studies.open_point(3)
     rest("study")
@@ -92,7 +92,7 @@ def main(scratch: Path) -> None:
     document.rename(1, "leg 88 off")
     document.show(document.position.run.tip(0))
     document.overlay(frozenset({1}))
-    window.page.details.bring_up(window.page.branches)
+    window.desk.page.details.bring_up(window.desk.page.branches)
     document.select(replace(document.selection, variables=(4,)))
     document.try_values({"a5": 0.3})
     rest("tutorial-what-if")

@@ -18,7 +18,7 @@ class Modeller:
     @property
     def model(self):
         QApplication.processEvents()  # lays it out
-        return self.window.model
+        return self.window.desk.model
 
     @property
     def grid(self):

@@ -21,7 +21,7 @@ class Engineer:
 
     @property
     def page(self):
-        return self.window.page
+        return self.window.desk.page
 
     @property
     def headline(self):
@@ -74,9 +74,9 @@ class Engineer:
     def analysed(self):
         """The Analyse workspace, once it has nothing more to do."""
         self.rest()
-        self.wait(lambda: self.window.analyse.settled)
+        self.wait(lambda: self.window.desk.analyse.settled)
         self.window.grab()
-        return self.window.analyse
+        return self.window.desk.analyse
 
     def steps(self, count):
         for _ in range(count):

@@ -48,8 +48,8 @@ def near_end(view, end):
 def test_the_gallery_ranks_the_mechanisms_and_shows_the_chosen_one(engineer, monkeypatch, tmp_path):
     engineer.open(samples()["portal-frame"])
     engineer.window.commands["to Analyse"].trigger()
-    engineer.wait(lambda: engineer.window.analyse.mechanisms.button.text() == "Cancel")
-    page, inspector = engineer.window.analyse.mechanisms, engineer.window.inspector
+    engineer.wait(lambda: engineer.window.desk.analyse.mechanisms.button.text() == "Cancel")
+    page, inspector = engineer.window.desk.analyse.mechanisms, engineer.window.inspector
     engineer.qtbot.mouseClick(page.button, Qt.MouseButton.LeftButton)
     engineer.analysed()
     assert not page.gallery.count() and "Press List" in page.gallery.note
@@ -83,7 +83,7 @@ def test_the_gallery_ranks_the_mechanisms_and_shows_the_chosen_one(engineer, mon
     page.refresh()
     assert "gap of 0.250" in page.proof.text() and page.proof.styleSheet()
 
-    workspace = engineer.window.analyse
+    workspace = engineer.window.desk.analyse
     for title in ("Limit state", "Moments", "Heat map", "System", "Sampling"):
         engineer.click_tab(workspace.pages, title)
         engineer.analysed()

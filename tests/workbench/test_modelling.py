@@ -291,7 +291,7 @@ def test_a_dropped_file_opens_and_the_layout_is_remembered(launch, tmp_path):
     def dropped():
         (engineer := launch()).window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, mime, LEFT, PLAIN))
         engineer.shortcut("Ctrl+Shift+1")
-        return engineer.window.model.structure.parentWidget()
+        return engineer.window.desk.model.structure.parentWidget()
 
     (mime := QMimeData()).setUrls([QUrl.fromLocalFile(case_path("jacket"))])
     splitter = dropped()

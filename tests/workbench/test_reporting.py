@@ -11,8 +11,8 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
-from PySide6.QtGui import QContextMenuEvent, QImage
-from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QWidget
+from PySide6.QtGui import QContextMenuEvent, QDesktopServices, QImage
+from PySide6.QtWidgets import QApplication, QFileDialog, QLabel, QMessageBox, QWidget
 from python_calamine import CalamineWorkbook
 
 from betapoint_workbench.report.command import ask_report
@@ -183,3 +183,17 @@ def test_a_name_without_a_suffix_takes_that_of_the_chosen_kind(qtbot, answer):
 
     with path.with_name("nodes v1.2.csv").open(encoding="utf-8-sig", newline="") as file:
         assert list(csv.reader(file)) == [["node", "x"], ["1", "'-span"]]
+
+
+def test_quitting_asks_about_a_report_under_way_and_a_finished_one_can_be_opened(engineer, answer, monkeypatch):
+    engineer.open("short-column")
+    asked, opened, path = [], [], answer("it.html")
+    monkeypatch.setattr(QMessageBox, "warning", lambda *it: asked.append(it[2]) or QMessageBox.StandardButton.Cancel)
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)
+
+    engineer.window.commands["report"].trigger()
+    assert not engineer.window.close() and "it.html is still being written" in asked[0]
+
+    engineer.wait(lambda: not engineer.document.writing)
+    engineer.click(engineer.window.banner.buttons["show file"])
+    assert opened == [path.as_posix()] and path.exists()

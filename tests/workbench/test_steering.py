@@ -21,7 +21,7 @@ def jacket_under_roi(engineer, steps):
 
 def test_modes_are_set_for_many_rows_and_their_curves_are_flagged_and_dashed(engineer):
     table = jacket_under_roi(engineer, 4)
-    menu, plot = engineer.window.row_menu, engineer.page.plots[1].plot
+    menu, plot = engineer.window.desk.context_menus["row"], engineer.page.plots[1].plot
 
     engineer.click_row(table, LEG_3)
     engineer.click_row(table, DIAGONAL_13, holding=CONTROL)

@@ -44,7 +44,7 @@ def outside(engineer, tmp_path):
 
 
 def vary(engineer, name, *numbers, which=0):
-    fields = engineer.window.study.setup.ranges[which]
+    fields = engineer.window.desk.study.setup.ranges[which]
     engineer.choose(fields.name, name)
     for field, number in zip((fields.low, fields.high, fields.count), numbers, strict=True):
         field.selectAll()
@@ -52,7 +52,7 @@ def vary(engineer, name, *numbers, which=0):
 
 
 def finished(engineer):
-    engineer.wait(lambda: engineer.window.study.settled)
+    engineer.wait(lambda: engineer.window.desk.study.settled)
     engineer.window.grab()
     return engineer.window.studies.shown
 
@@ -73,11 +73,11 @@ def test_a_click_on_the_trade_off_opens_that_point_as_the_model_and_back(studyin
     studying.press("start study")
     assert chief(finished(studying)) == approx([150, 200, 250], rel=1e-4)
 
-    chart = studying.window.study.figure.chart
+    chart = studying.window.desk.study.figure.chart
     spot = next(it for it in chart.spots if it.place == 0)
     studying.click(chart.viewport(), chart.position_of(spot).toPoint())
     finished(studying)
-    assert "target = 1" in studying.window.study.point.summary.text()
+    assert "target = 1" in studying.window.desk.study.point.summary.text()
 
     studying.document.pilot.set_pace("Full speed")
     studying.shortcut("Ctrl+Return")

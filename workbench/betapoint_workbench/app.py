@@ -28,5 +28,5 @@ def launch(path: Path | None) -> int:
     window = MainWindow(document, path)
     sys.excepthook = Net(document, window)
     tune_process()
-    window.show()
+    window.appear()
     return app.exec()

@@ -16,7 +16,7 @@ from betapoint_workbench.session import Notice
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.export import ask_target
 
-_SCRIPTS = "Steering scripts (*.toml);;All files (*)"
+_SCRIPT = {"toml": "Steering script (*.toml)"}
 _PROJECT, _DECK = {"toml": "Project (*.toml)"}, {"inp": "Abaqus or CalculiX deck (*.inp)"}
 _Button = QMessageBox.StandardButton
 
@@ -93,7 +93,7 @@ def export_design(document: Document, parent: QWidget) -> None:
 
 def save_run(document: Document, parent: QWidget) -> None:
     """From then on, each iteration goes into that file as soon as it is done."""
-    if not (path := chosen(parent, "Save the run", f"Runs (*{SUFFIX})", _stem(document) + SUFFIX)):
+    if not (path := ask_target(parent, "Save the run", _stem(document), {SUFFIX[1:]: f"Runs (*{SUFFIX})"})):
         return
     try:
         check_replaceable(path)
@@ -109,20 +109,20 @@ def save_run(document: Document, parent: QWidget) -> None:
 
 
 def export_script(document: Document, parent: QWidget) -> None:
-    if not (path := chosen(parent, "Export the steering script", _SCRIPTS, f"{_stem(document)}-steering.toml")):
+    if not (path := ask_target(parent, "Export the steering script", f"{_stem(document)}-steering", _SCRIPT)):
         return
     position = document.position
     try:
-        path.write_text(script_text(position.run.script(position.line[-1])), encoding="utf-8")
-    except OSError as error:
-        document.report(Notice(f"{path}: cannot be written: {error.strerror}."))
+        write_atomically(path, script_text(position.run.script(position.line[-1])).encode())
+    except InputError as error:
+        document.report(Notice(error.in_file(path)))
     else:
         text = f"The steering of {position.run.branches[position.branch]} is in {path}; optimize --script replays it."
         document.report(Notice(text + (" Changes that still wait are not in it." if position.draft else ""), good=True))
 
 
 def follow_script(document: Document, parent: QWidget) -> None:
-    if path := chosen(parent, "Follow a steering script", _SCRIPTS):
+    if path := chosen(parent, "Follow a steering script", f"{_SCRIPT['toml']};;All files (*)"):
         try:
             document.follow(read_script(path))
         except InputError as error:
@@ -133,13 +133,9 @@ def _stem(document: Document) -> str:
     return Path(document.position.run.source.name).stem
 
 
-def chosen(parent: QWidget, title: str, kinds: str, suggestion: str = "") -> Path | None:
-    """A file to read or, with a suggested name, one to write."""
-    folder = Path(str(QSettings().value("folder", "")))
-    ask = QFileDialog.getSaveFileName if suggestion else QFileDialog.getOpenFileName
-    if not (name := ask(parent, title, str(folder / suggestion), kinds)[0]):
+def chosen(parent: QWidget, title: str, kinds: str) -> Path | None:
+    """A file to read."""
+    if not (name := QFileDialog.getOpenFileName(parent, title, str(QSettings().value("folder", "")), kinds)[0]):
         return None
-    path = Path(name)
-    QSettings().setValue("folder", str(path.parent))
-    completed = path.with_name(path.name + Path(suggestion).suffix)
-    return path if path.suffix or completed.exists() else completed  # the dialog has not asked about replacing that
+    QSettings().setValue("folder", str(Path(name).parent))
+    return Path(name)

@@ -85,3 +85,4 @@ class Notice:
     details: str = ""
     command: str = ""  # the name of one that deals with it
     good: bool = False
+    path: Path | None = None  # of the file that the command acts on

@@ -25,9 +25,9 @@ SETTINGS = (
     TARGET,
     Setting("buckling", "Members can buckle", True, "By Euler. A group without an inertia gets a tube's, I = A²."),
     Setting("deflection", "Deflection limit", 0.0, "For the node that moves most; 0 for none.", optional=True),
-    Setting("load_cov", "Scatter of loads", 0.2, "Their cov; Gumbel, with the model's loads as means.", 2, True),
-    Setting("strength_cov", "Scatter of strength", 0.07, "Its cov; lognormal.", 2, True),
-    Setting("area_cov", "Scatter of areas", 0.03, "Their cov; lognormal.", 2, True),
+    Setting("load_cov", "Scatter of loads, cov", 0.2, "Gumbel, with the model's loads as means.", 2, True),
+    Setting("strength_cov", "Scatter of strength, cov", 0.07, "Lognormal.", 2, True),
+    Setting("area_cov", "Scatter of areas, cov", 0.03, "Lognormal.", 2, True),
 )
 _GROUPS = ("truss", "groups")
 _WEIGHT_COV = 0.05

@@ -14,7 +14,8 @@ _NUMBER = re.compile(r"(?P<sign>[+-]?)(?P<digits>[0-9.,' ]*[0-9][.,]?)(?:[eEdD](
 def typed_number(text: str, entry: str, decimal: str = "") -> float:
     """`decimal` is the decimal mark, if it is known."""
     if (value := number_in(text, entry, decimal)) is None:
-        raise InputError(entry, f"expected a number such as 1.5 or 2e5, found '{shorten(text)}'")
+        found = f"'{shorten(text)}'" if text.strip() else "nothing"
+        raise InputError(entry, f"expected a number such as 1.5 or 2e5, found {found}")
     return value
 
 

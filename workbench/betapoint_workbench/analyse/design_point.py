@@ -12,8 +12,9 @@ from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.bars import Bar, Bars
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.panel import Page
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _KINDS = {"design": "{}", "constant": "{}", "mean": "mean {}", "std": "std {}"}
 

@@ -15,11 +15,12 @@ from betapoint.problem.frame_geometry import FrameShape
 from betapoint.wording import number
 from betapoint_workbench.analyse.yield_polygon import YieldPolygon, face_words
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.frame_painter import FrameScene
 from betapoint_workbench.widgets.frame_view import FrameView
 from betapoint_workbench.widgets.layout import across, down
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _PERIOD, _FRAME = 2400, 33  # milliseconds
 _LONGEST_MARGIN = 320  # letters

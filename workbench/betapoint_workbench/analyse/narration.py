@@ -25,7 +25,7 @@ def headline(document: Document, inspector: Inspector) -> Headline | None:
         return Headline(f"Verify: FORM does not stand for {listed(doubted)}. Select one for the reason.", "bad", offer)
     if verdicts:
         return Headline(
-            f"Verify: FORM stands for {what}, in the {counted(len(verdicts), 'limit state')} that matter most.", "good"
+            f"Verify: FORM stands for {what}, in the {counted(len(verdicts), 'limit state')} that it examined.", "good"
         )
     if analysis is None:
         return Headline(f"Press Analyse to analyse {what}.")

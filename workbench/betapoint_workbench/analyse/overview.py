@@ -16,7 +16,7 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.roster import Key
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import Chart, nearest
+from betapoint_workbench.widgets.chart import Chart, nearest, plot_pen
 from betapoint_workbench.widgets.heat_map import HeatMap
 from betapoint_workbench.widgets.panel import Page
 
@@ -112,13 +112,13 @@ class SamplingPage(Page):
         samples, pf, low, high = np.array([(it.samples, it.pf, *it.interval) for it in self._estimates]).T
         band = QColor(colours.accent)
         band.setAlpha(50)
-        edges = [self.chart.plot(samples, np.minimum(edge, 5 * high[-1]), pen=pg.mkPen(band)) for edge in (low, high)]
+        edges = [self.chart.plot(samples, np.minimum(edge, 5 * high[-1]), pen=plot_pen(band)) for edge in (low, high)]
         self.chart.addItem(pg.FillBetweenItem(*edges, brush=band))
         if (pf > 0).any():
             self.chart.plot(
                 samples[pf > 0],
                 pf[pf > 0],
-                pen=pg.mkPen(colours.accent, width=2),
+                pen=plot_pen(colours.accent, width=2),
                 symbol="o",
                 symbolSize=4,
                 symbolPen=None,
@@ -126,7 +126,7 @@ class SamplingPage(Page):
                 antialias=True,
             )
         if result and result.name == name and result.pf and not result.beyond:
-            self.chart.plot([0, samples[-1]], [result.pf] * 2, pen=pg.mkPen(colours.text, style=Qt.PenStyle.DashLine))
+            self.chart.plot([0, samples[-1]], [result.pf] * 2, pen=plot_pen(colours.text, style=Qt.PenStyle.DashLine))
         self.chart.enableAutoRange()
 
     def _read(self, x: float, _: float) -> str:

@@ -13,10 +13,11 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.roster import LONG, Key
 from betapoint_workbench.widgets import grading, theme
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.outline import Group, grouped
 from betapoint_workbench.widgets.panel import Panel
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _MOST_LISTED = 8
 

@@ -12,7 +12,7 @@ from betapoint.arrays import norm
 from betapoint.wording import number
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import Chart, dress, nearest
+from betapoint_workbench.widgets.chart import Chart, dress, nearest, plot_pen
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Panel
 
@@ -64,22 +64,22 @@ class SlicePanel(Panel):
         )
         self.chart.addItem(pg.ImageItem(shade, rect=frame, levels=(0, 255)))
         corners = reach * np.array([[-1, 1, 1, -1, -1], [-1, -1, 1, 1, -1]])
-        self.chart.plot(*corners, pen=pg.mkPen(colours.faint))  # nothing is known outside
+        self.chart.plot(*corners, pen=plot_pen(colours.faint))  # nothing is known outside
         pieces = np.array(pg.isocurve(np.nan_to_num(plane.margin, nan=1e300), 0.0)).reshape(-1, 2)
         self.chart.plot(
-            *(-reach + (pieces.T - 0.5) * step), connect="pairs", pen=pg.mkPen(failing, width=2), antialias=True
+            *(-reach + (pieces.T - 0.5) * step), connect="pairs", pen=plot_pen(failing, width=2), antialias=True
         )
         turn, radius = np.linspace(0, 2 * np.pi, 181), norm(plane.through[axes])
         if picture.beta is not None:
             self.chart.plot(
                 radius * np.cos(turn),
                 radius * np.sin(turn),
-                pen=pg.mkPen(colours.text, style=Qt.PenStyle.DashLine),
+                pen=plot_pen(colours.text, style=Qt.PenStyle.DashLine),
                 antialias=True,
             )
         self.chart.plot(
             *picture.path.u[:, axes].T,
-            pen=pg.mkPen(colours.accent),
+            pen=plot_pen(colours.accent),
             symbol="o",
             symbolSize=5,
             symbolPen=None,
@@ -143,13 +143,13 @@ class ConvergencePanel(Panel):
             )
             self.chart.plot(
                 distance,
-                pen=pg.mkPen(colours.muted, width=1.5, style=Qt.PenStyle.DotLine),
+                pen=plot_pen(colours.muted, width=1.5, style=Qt.PenStyle.DotLine),
                 connect="finite",
                 antialias=True,
             )
             self.chart.plot(
                 beta,
-                pen=pg.mkPen(ink, width=1.5),
+                pen=plot_pen(ink, width=1.5),
                 connect="finite",
                 symbol="o",
                 symbolSize=5,
@@ -158,7 +158,7 @@ class ConvergencePanel(Panel):
                 antialias=True,
             )
             if picture.beta is not None:
-                self.chart.plot([0, len(beta) - 1], [picture.beta] * 2, pen=pg.mkPen(colours.text, dash=[5, 4]))
+                self.chart.plot([0, len(beta) - 1], [picture.beta] * 2, pen=plot_pen(colours.text, dash=[5, 4]))
             self.chart.enableAutoRange()
 
     def _read(self, x: float, _: float) -> str:

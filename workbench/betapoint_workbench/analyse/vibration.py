@@ -18,13 +18,14 @@ from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.session import Snapshot
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.layout import across
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.structure_painter import UNGRADED, Scene
 from betapoint_workbench.widgets.structure_view import StructureView
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 from betapoint_workbench.widgets.viewport import Hit
 
 _MODES = 12

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from betapoint.arrays import Floats
@@ -11,7 +10,7 @@ from betapoint.fea.plastic import corners
 from betapoint.methods.mechanisms import Hinge
 from betapoint.wording import number
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import Chart
+from betapoint_workbench.widgets.chart import Chart, plot_pen
 from betapoint_workbench.widgets.grading import Grade
 
 
@@ -47,11 +46,11 @@ class YieldPolygon(Chart):
         axis.setLabel("any N" if strip else "N", color=colours.muted.name())
         self.getPlotItem().showGrid(y=not strip)
         style = Qt.PenStyle.DotLine if strip else Qt.PenStyle.SolidLine
-        self.plot(*self.outline.T, pen=pg.mkPen(colours.accent, width=1.5, style=style), antialias=True)
+        self.plot(*self.outline.T, pen=plot_pen(colours.accent, width=1.5, style=style), antialias=True)
         for m in half[[0, -1], 0] if strip else ():
-            self.plot([m, m], [-1, 1], pen=pg.mkPen(colours.accent, width=1.5))
+            self.plot([m, m], [-1, 1], pen=plot_pen(colours.accent, width=1.5))
         for ends in self.yielding:
-            self.plot(*ends.T, pen=pg.mkPen(colours.grades[Grade.SHORT], width=4), antialias=True)
+            self.plot(*ends.T, pen=plot_pen(colours.grades[Grade.SHORT], width=4), antialias=True)
         m, n = np.abs(self.outline).max(axis=0).tolist()
         for side, most in (("bottom", m), ("left", n)):
             self.getPlotItem().getAxis(side).setTicks([[(it, number(it, 3)) for it in (-most, 0, most)]])

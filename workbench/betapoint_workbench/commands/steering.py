@@ -80,7 +80,7 @@ def steer_menu(document: Document, window: QWidget) -> Menu:
         ),
         Command(
             "method",
-            "Change met&hod…",
+            "Cha&nge method…",
             "Ctrl+M",
             ask(steering.ask_method),
             states,

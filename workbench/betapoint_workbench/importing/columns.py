@@ -65,7 +65,6 @@ class Columns(Panel):
         self.grid.setTabKeyNavigation(False)
         self.grid.setAccessibleName("Rows of the table")
         self.grid.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
-        self.grid.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.grid.setHorizontalScrollMode(QTableWidget.ScrollMode.ScrollPerPixel)
         self.grid.verticalHeader().setMinimumSectionSize(1)
         self.grid.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)

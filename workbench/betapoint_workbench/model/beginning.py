@@ -83,7 +83,7 @@ def _ask(form: Form, settings: Sequence[Setting], apply: Callable[[dict[str, flo
     fields = {
         it.name: form.tick(it.label, it.default, it.tip)
         if isinstance(it.default, bool)
-        else form.number(it.label, it.default, it.tip)
+        else form.number(it.label, it.default or None, it.tip, "none" * it.optional)
         for it in settings
     }
 

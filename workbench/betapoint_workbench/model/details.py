@@ -1,7 +1,6 @@
 """What is shown below a sheet: a random variable's density, or the project's description."""
 
 import numpy as np
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFocusEvent
 from PySide6.QtWidgets import QLabel, QPlainTextEdit
@@ -13,7 +12,7 @@ from betapoint.model.errors import InputError, shorten
 from betapoint.wording import number
 from betapoint_workbench.document import Document
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import Chart, nearest
+from betapoint_workbench.widgets.chart import Chart, nearest, plot_pen
 from betapoint_workbench.widgets.panel import Panel
 
 
@@ -42,10 +41,10 @@ class DensityPanel(Panel):
         colours, plot = theme.current(), self.chart.getPlotItem()
         fill = QColor(colours.accent)
         fill.setAlpha(50)
-        plot.plot(it.x, it.f, pen=pg.mkPen(colours.accent, width=2), fillLevel=0, brush=fill, antialias=True)
+        plot.plot(it.x, it.f, pen=plot_pen(colours.accent, width=2), fillLevel=0, brush=fill, antialias=True)
         heights = np.column_stack([np.zeros(len(it.quantiles)), np.interp(it.quantiles, it.x, it.f)]).ravel()
         plot.plot(
-            it.quantiles.repeat(2), heights, connect="pairs", pen=pg.mkPen(colours.muted, style=Qt.PenStyle.DashLine)
+            it.quantiles.repeat(2), heights, connect="pairs", pen=plot_pen(colours.muted, style=Qt.PenStyle.DashLine)
         )
         # A density that is infinite at an end would flatten the rest.
         plot.setRange(xRange=(it.x[0], it.x[-1]), yRange=(0, min(it.f.max(), 4 * heights[3:-2].max())))

@@ -87,6 +87,12 @@ class ModelWorkspace(QWidget):
         self._refresh()
         self._mark_picked()
 
+    def turn(self, by: int) -> None:
+        """To the next table, or the one before."""
+        titles = list(self.sections.rows)
+        self.show_section(titles[(titles.index(self.section) + by) % len(titles)])
+        (self.tables.active or self.tables.source).setFocus()
+
     def show_place(self, address: Address) -> None:
         locator = Locator(self._editor.data)
         sheet, row, column = locator.cell(address)

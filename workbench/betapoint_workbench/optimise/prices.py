@@ -12,8 +12,9 @@ from betapoint_workbench.roster import Key
 from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.cells import Gauge
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.panel import Page
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _FIRST_ORDER = "To first order, from the multipliers, with the design optimised again."
 _EMPTY = "Prices appear at an optimum. With catalogues, they are at the iteration of the continuous one."

@@ -14,10 +14,11 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.roster import LONG, Key
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.cells import Cell, Gauge
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.outline import Group, grouped
 from betapoint_workbench.widgets.panel import Panel
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _LONG = 30  # a longer list begins with the worst first
 _NAME_WIDTH = 20

@@ -16,9 +16,10 @@ from betapoint_workbench.roster import Key
 from betapoint_workbench.session import OpenProject
 from betapoint_workbench.widgets import grading, theme
 from betapoint_workbench.widgets.cells import Tick
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Page
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _STATUS_HELP = "How it ended. An edited branch has changed the problem itself; point at it to see how."
 

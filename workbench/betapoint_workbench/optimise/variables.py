@@ -17,8 +17,9 @@ from betapoint_workbench.optimise.requirements import widest
 from betapoint_workbench.optimise.sensitivity import subject
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.cells import Cell, Gauge, Tick
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.panel import Page
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _BOUNDS, _SIZES = (1, 3), 5  # columns
 

@@ -87,6 +87,7 @@ class _Writing(QObject):
         if application := QCoreApplication.instance():
             application.aboutToQuit.connect(self._solver.close)
         self._solver.submit(project, partial(_made, request, path.suffix))
+        document.writing.append(path)
         document.report(Notice(f"Writing {path.name}… You can go on working.", good=True))
 
     def _write(self, done: Done) -> None:
@@ -98,7 +99,8 @@ class _Writing(QObject):
         else:
             more = f" It has {len(warnings) - 1} more." * (len(warnings) > 1)
             caveat = f" It opens with a warning: {warnings[0]}{more}" if warnings else ""
-            self._end(Notice(f"The report is in {self._path}.{caveat}", good=not warnings))
+            text = f"The report is in {self._path}.{caveat}"
+            self._end(Notice(text, command="show file", good=not warnings, path=self._path))
 
     def _fail(self, cause: str, details: str = "") -> None:
         self._end(Notice(f"{self._path.name} has not been written: {cause}.", details))
@@ -106,4 +108,5 @@ class _Writing(QObject):
     def _end(self, notice: Notice) -> None:
         self._solver.close()
         self.deleteLater()
+        self._document.writing.remove(self._path)
         self._document.report(notice)

@@ -16,6 +16,7 @@ from betapoint.studies.curves import Map
 from betapoint.studies.points import Mark
 from betapoint.wording import number
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.chart import plot_pen
 
 _MOST_LEVELS = 12
 
@@ -52,7 +53,7 @@ def contours(view: Map, font: QFont, scale: float) -> Iterator[Any]:
     for level, text, width in drawn:
         lines = tracer.lines(level)
         for line in lines:
-            pen = pg.mkPen(colours.text if width > 1 else colours.muted, width=width * scale, style=style)
+            pen = plot_pen(colours.text if width > 1 else colours.muted, width=width * scale, style=style)
             yield pg.PlotCurveItem(*line.T, pen=pen, antialias=True)
         if lines:
             place = _clearest((max(lines, key=len) - corner) / size, taken)

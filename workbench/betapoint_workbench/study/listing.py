@@ -10,9 +10,10 @@ from betapoint.studies.points import Mark, Value
 from betapoint.studies.tabulating import NOT_RUN, Tabulation, tabulated
 from betapoint_workbench.studies import Studies
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Panel
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _EXPLANATIONS = {
     "status": "How the point ended. A value in brackets is of a run that found no optimum.",

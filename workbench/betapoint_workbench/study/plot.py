@@ -17,7 +17,7 @@ from betapoint.studies.results import is_drawn
 from betapoint.wording import number
 from betapoint_workbench.study.contours import contours
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import Chart
+from betapoint_workbench.widgets.chart import Chart, plot_pen
 from betapoint_workbench.widgets.export import Rows
 from betapoint_workbench.widgets.grading import Grade
 
@@ -45,7 +45,7 @@ class StudyChart(Chart):
         self._label, self._scale = label, scale
         self.spots: list[Spot] = []
         self.key: list[tuple[str, QColor]] = []
-        self._ring = pg.ScatterPlotItem(size=17, brush=None, pen=pg.mkPen(theme.current().text, width=2))
+        self._ring = pg.ScatterPlotItem(size=17, brush=None, pen=plot_pen(theme.current().text, width=2))
         self._small = theme.scaled_font(self.font(), 0.85)
         self.getPlotItem().getAxis("bottom").whole = False
 
@@ -122,12 +122,12 @@ class StudyChart(Chart):
         for spot in (it for it in self.spots if it.value and is_drawn(it.value)):
             assert spot.value
             if ends := spot.value.interval:
-                pen = pg.mkPen(spot.colour, width=self._scale)
+                pen = plot_pen(spot.colour, width=self._scale)
                 plot.addItem(pg.PlotCurveItem([spot.x] * 2, np.clip(ends, low, high), pen=pen))
             if view.names:
                 self._draw_bar(spot, spot.value.text)
         if view.target is not None:
-            pen = pg.mkPen(colours.text, width=self._scale, style=Qt.PenStyle.DotLine)
+            pen = plot_pen(colours.text, width=self._scale, style=Qt.PenStyle.DotLine)
             words = {"position": 0.93, "color": colours.muted}
             plot.addItem(
                 line := pg.InfiniteLine(view.target, 0, pen, label=f"target {number(view.target, 4)}", labelOpts=words)
@@ -144,7 +144,7 @@ class StudyChart(Chart):
         for style, segments in ((Qt.PenStyle.SolidLine, solid), (Qt.PenStyle.DashLine, joined & ~solid)):
             if segments.any():
                 ends = (np.flatnonzero(segments)[:, None] + (0, 1)).ravel()
-                pen = pg.mkPen(colour, width=1.6 * self._scale, style=style)
+                pen = plot_pen(colour, width=1.6 * self._scale, style=style)
                 line = pg.PlotCurveItem(np.array(curve.x)[ends], y[ends], pen=pen, connect="pairs", antialias=True)
                 self.getPlotItem().addItem(line)
 
@@ -174,7 +174,7 @@ class StudyChart(Chart):
                 symbol=_SYMBOLS[mark] if mark else "o",
                 size=3 if mark is None else size if mark in (Mark.EXACT, Mark.ESTIMATE) or crowded else 11,
                 brush=colours.base if hollow else colour,
-                pen=pg.mkPen(colour, width=1.3 * self._scale) if hollow else None,
+                pen=plot_pen(colour, width=1.3 * self._scale) if hollow else None,
                 useCache=self._scale == 1,
             )
             self.getPlotItem().addItem(dots)

@@ -11,9 +11,10 @@ from betapoint.studies.points import Check, Point
 from betapoint.wording import number
 from betapoint_workbench.studies import Studies
 from betapoint_workbench.widgets import theme
+from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Page, Panel, Tabs
-from betapoint_workbench.widgets.table import Column, Table
+from betapoint_workbench.widgets.table import Table
 
 _NONE = Point("")
 _HINT = "Click a point of the plot, or a row of the table."

@@ -33,7 +33,8 @@ class Tick:
 Cell = str | Gauge | Tick | None
 
 
-def paint_cell(painter: QPainter, box: QRectF, cell: Cell, colour: QColor, *, right: bool) -> None:
+def paint_cell(painter: QPainter, box: QRectF, cell: Cell, colour: QColor, *, right: bool) -> int:
+    """Returns by how many pixels the box is too narrow for its text."""
     if isinstance(cell, Gauge):
         _paint_gauge(painter, box, cell)
     elif isinstance(cell, Tick):
@@ -43,6 +44,9 @@ def paint_cell(painter: QPainter, box: QRectF, cell: Cell, colour: QColor, *, ri
         text = painter.fontMetrics().elidedText(cell, Qt.TextElideMode.ElideMiddle, math.ceil(box.width()))
         painter.setPen(colour)
         painter.drawText(box, side | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+        if text != cell:
+            return max(1, math.ceil(painter.fontMetrics().horizontalAdvance(cell) - box.width()) + 1)
+    return 0
 
 
 def _paint_gauge(painter: QPainter, box: QRectF, gauge: Gauge) -> None:

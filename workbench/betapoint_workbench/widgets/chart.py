@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QColor, QGuiApplication, QMouseEvent, QPen
 from PySide6.QtWidgets import QLabel
 
 from betapoint.arrays import Floats
@@ -35,13 +35,27 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         ticks = (round(value / spacing) * spacing for value in values)
         if self._logarithmic:
             return [number(10**tick) if -4 < tick < 6 else f"1e{round(tick)}" for tick in ticks]
-        return [number(tick, 7) for tick in ticks]
+        return alike(list(ticks))
+
+
+def alike(values: Sequence[float]) -> list[str]:
+    """With one exponent for all, since 900e-6 beside 0.001 is hard to read."""
+    exponent = number(max(map(abs, values), default=0), 7).partition("e")[2]
+    scale, suffix = (10.0 ** int(exponent), f"e{exponent}") if exponent else (1.0, "")
+    mantissas = (np.format_float_positional(it / scale + 0.0, 7, fractional=False, trim="-") for it in values)
+    return [it if it == "0" else it + suffix for it in mantissas]
+
+
+def plot_pen(colour: QColor, width: float = 1.0, **look: object) -> QPen:
+    """A plot's pens count the screen's own pixels, so they would be half as wide at 200 %."""
+    screen = QGuiApplication.primaryScreen()
+    return pg.mkPen(colour, width=width * (screen.devicePixelRatio() if screen else 1), **look)
 
 
 def dress(widget: Any, across: str, up: str) -> None:
     """The look that all plots share."""
     colours, plot, small = theme.current(), widget.getPlotItem(), theme.scaled_font(widget.font(), 0.9)
-    widget.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     plot.setMenuEnabled(False)
     plot.setMouseEnabled(False, False)
     plot.hideButtons()

@@ -21,6 +21,8 @@ _PICTURE_KINDS = {"png": "Picture (*.png)", "svg": "Drawing (*.svg)"}
 
 
 def offer_export(widget: QWidget, name: str, rows: Rows) -> None:
+    if widget.focusPolicy() == Qt.FocusPolicy.NoFocus:  # or the keyboard could not get at that menu
+        widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     widget.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
     widget.addActions(saving_actions(widget, name, rows, _PICTURE_KINDS | TABLE_KINDS))
 

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QLabel, QToolTip
 
 from betapoint.arrays import Floats, Ints, Mask
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.chart import Axis, dress
+from betapoint_workbench.widgets.chart import Axis, dress, plot_pen
 from betapoint_workbench.widgets.export import offer_export
 from betapoint_workbench.widgets.strokes import Stroke, Strokes
 
@@ -55,10 +55,10 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         self.setMinimumSize(170, 95)
         dress(self, "iteration", quantity)
         self.getPlotItem().disableAutoRange()
-        self._cursor = self._add(pg.InfiniteLine(pen=pg.mkPen(colours.faint)))
+        self._cursor = self._add(pg.InfiniteLine(pen=plot_pen(colours.faint)))
         self._lines = self._add(Strokes())
         self._dots = self._add(pg.ScatterPlotItem(size=6, antialias=True))
-        self._pens = [pg.mkPen(colour, width=1.2) for colour in palette]
+        self._pens = [plot_pen(colour, width=1.2) for colour in palette]
         self._brushes = [pg.mkBrush(colour) for colour in palette]
         self._hollow = pg.mkBrush(colours.base)
         self.names: Sequence[str] = [quantity]  # of the curves, for a table of them
@@ -87,7 +87,7 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         colour = theme.current().text
         for line in self._levels.values():
             self.getPlotItem().removeItem(line)
-        self._levels = {it: self._add(pg.InfiniteLine(it[0], 0, pg.mkPen(colour, dash=[5, 4]))) for it in levels}
+        self._levels = {it: self._add(pg.InfiniteLine(it[0], 0, plot_pen(colour, dash=[5, 4]))) for it in levels}
         for rank, ((_, text), line) in enumerate(self._levels.items()):
             label = pg.InfLineLabel(line, text, position=0.99 - 0.3 * rank, anchors=[(1, 0), (1, 0)], color=colour)
             label.setFont(theme.scaled_font(self.font(), 0.9))
@@ -114,7 +114,8 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
                 ink.setAlphaF(0.4 if len(lit) and not selected else 1.0)
                 strokes.append(Stroke(values, which & ~dashed, ink, width, Qt.PenStyle.SolidLine))
                 strokes.append(Stroke(values, which & dashed, ink, 2.5 if selected else 1, Qt.PenStyle.DashLine))
-        self._lines.display(strokes, [(x, values[x, curve], letter) for x, curve, letter in curves.flags], curves.band)
+        flags = [(x, values[x, curve], letter) for x, curve, letter in curves.flags if chosen[curve] or not len(lit)]
+        self._lines.display(strokes, flags, curves.band)
 
         here = values[shown] if count else np.full(many, np.nan)
         dotted = np.argsort(here)[: min(np.isfinite(here).sum(), 2 * _CROWD)][::-1].tolist()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from betapoint_workbench.widgets import theme
@@ -25,6 +25,13 @@ class Panel(QWidget):
         self.column.setContentsMargins(5, 6, 5, 5)
         self.column.setSpacing(3)
         self.column.addLayout(self.header)
+        self.outlined = False
+
+    def outline(self, on: bool) -> None:
+        """To show that the keys go here."""
+        if on != self.outlined:
+            self.outlined = on
+            self.update()
 
     def refresh(self) -> None:
         """Shows the document as it is now."""
@@ -32,9 +39,10 @@ class Panel(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(theme.current().line)
+            painter.setPen(QPen(theme.current().accent, 2) if self.outlined else QPen(theme.current().line))
             painter.setBrush(theme.current().base)
-            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
+            half = painter.pen().widthF() / 2
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(half, half, -half, -half), 5, 5)
 
 
 class Page(QWidget):

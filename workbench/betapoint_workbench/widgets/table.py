@@ -1,27 +1,22 @@
 """A sortable table whose cells are worked out only when they are drawn, and can be clicked, dragged or typed into."""
 
-import re
 from collections.abc import Callable, Collection, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import replace
+from functools import partial
 from itertools import groupby
-from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractItemModel,
-    QAbstractTableModel,
     QEvent,
     QItemSelection,
     QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QPoint,
     QRectF,
     Qt,
+    QTimer,
     Signal,
 )
 from PySide6.QtGui import (
     QAction,
-    QColor,
     QContextMenuEvent,
     QKeyEvent,
     QKeySequence,
@@ -31,115 +26,17 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import (
     QHeaderView,
-    QLineEdit,
     QMenu,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTableView,
-    QWidget,
 )
 
 from betapoint_workbench.widgets import theme
-from betapoint_workbench.widgets.cells import INSET, Cell, Gauge, Tick, paint_cell
+from betapoint_workbench.widgets.cells import INSET, Gauge, paint_cell
+from betapoint_workbench.widgets.columns import CellEditor, Column, RowModel
 from betapoint_workbench.widgets.export import TABLE_KINDS, copy_rows, saving_actions
-from betapoint_workbench.widgets.outline import Group, Outline
+from betapoint_workbench.widgets.outline import Group
 
-Index = QModelIndex | QPersistentModelIndex
-_Role = Qt.ItemDataRole
-_NUMBER = re.compile(r"[-+]?[0-9]+(\.[0-9]+)?(e[-+]?[0-9]+)?")
 _SINGLE = QTableView.SelectionMode.SingleSelection  # there, a control acts on its own row
-
-
-@dataclass(frozen=True)
-class Column:
-    title: str
-    explanation: str
-    sample: str  # text as wide as the column should be; empty to take what room is left
-    cell: Callable[[int], Cell]
-    _: KW_ONLY
-    key: Callable[[int], Any] | None = None  # what it sorts by
-    right: bool = False
-    colour: Callable[[int], QColor | None] | None = None
-    press: Callable[[int, QPoint], None] | None = None  # with the place on the screen for a menu
-    drag: Callable[[int, float, bool], None] | None = None  # by a share of the width; and whether it is let go
-    edit: Callable[[int, str], None] | None = None
-    full: Callable[[int], str] | None = None  # the text to edit, if the cell shows it rounded
-    summary: Callable[[Group], Cell] | None = None  # in a group's heading, if not its first item's cell
-
-    def exported(self, item: int, cell: Cell) -> object:
-        """For a spreadsheet. Only a column of figures has numbers: a name may look like one."""
-        if not isinstance(cell, str):
-            return cell.on if isinstance(cell, Tick) else None
-        if not (self.right and _NUMBER.fullmatch(cell)):
-            return None if cell == "-" and self.right else cell.removesuffix(" ▾")
-        text = self.full(item) if self.full else cell
-        return int(text) if text.isdigit() else float(text)
-
-
-class _Model(QAbstractTableModel):
-    def __init__(self, columns: Sequence[Column], describe: Callable[[int], str]) -> None:
-        super().__init__()
-        self.columns, self._describe = list(columns), describe
-        self.outline = Outline()
-        self.order: list[int] = []  # the outline's line in each row
-
-    def cell(self, line: int, section: int) -> Cell:
-        column, group = self.columns[section], self.outline.group(line)
-        if group and section == 0:
-            return self.outline.heading(group)
-        return column.summary(group) if group and column.summary else column.cell(self.outline.items(line)[0])
-
-    def rowCount(self, parent: Index | None = None) -> int:
-        return 0 if parent is not None and parent.isValid() else len(self.order)
-
-    def columnCount(self, parent: Index | None = None) -> int:
-        return len(self.columns)
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        plain = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        return plain | Qt.ItemFlag.ItemIsEditable if self.columns[index.column()].edit else plain
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Vertical:
-            return None
-        column = self.columns[section]
-        if role == _Role.TextAlignmentRole:
-            side = Qt.AlignmentFlag.AlignRight if column.right else Qt.AlignmentFlag.AlignLeft
-            return side | Qt.AlignmentFlag.AlignVCenter
-        if role == _Role.ToolTipRole:
-            return theme.tooltip(column.explanation)
-        return column.title if role == _Role.DisplayRole else None
-
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
-        line = self.order[index.row()]
-        if role == _Role.DisplayRole:
-            return cell if isinstance(cell := self.cell(line, index.column()), str) else None
-        if role != _Role.ToolTipRole:
-            return None
-        if group := self.outline.group(line):
-            lead = f"{group.name} has {len(group.items):,}; ▸ or the → key lists them. The most critical is"
-            return theme.tooltip(lead) + self._describe(group.items[0])
-        return self._describe(line)
-
-
-class _Editor(QStyledItemDelegate):
-    """Keeps to the item that editing began on, though a run may reorder the rows meanwhile."""
-
-    def __init__(self, model: _Model, table: QTableView) -> None:
-        super().__init__(table)
-        self._model, self._item = model, 0
-
-    def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
-        column, self._item = self._model.columns[index.column()], self._model.order[index.row()]
-        return QLineEdit(column.full(self._item) if column.full else str(column.cell(self._item)), parent)
-
-    def setEditorData(self, editor: QWidget, index: Index) -> None:
-        pass
-
-    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
-        if isinstance(editor, QLineEdit) and editor.isModified() and (edit := self._model.columns[index.column()].edit):
-            editor.setModified(False)
-            edit(self._item, editor.text())
 
 
 class Table(QTableView):
@@ -150,15 +47,16 @@ class Table(QTableView):
     def __init__(self, name: str, columns: Sequence[Column], describe: Callable[[int], str], empty: str = "") -> None:
         """`empty` says what to do while there are no rows."""
         super().__init__()
-        self._model, self._empty = _Model(columns, describe), empty
+        self._model, self._empty = RowModel(columns, describe), empty
         self._selected: tuple[int, ...] = ()
         self._marked: set[int] = set()  # lines
         self._showing = False
         self._grip: tuple[int, int, int] | None = None  # item, column and x of a drag
         self._dragged = False
+        self._widths: dict[int, int] = {}  # that columns have been found to need
         self.setAccessibleName(name)
         self.setModel(self._model)
-        self.setItemDelegate(_Editor(self._model, self))
+        self.setItemDelegate(CellEditor(self._model, self))
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
         self.setEditTriggers(QTableView.EditTrigger.DoubleClicked)
@@ -240,6 +138,10 @@ class Table(QTableView):
         menu.setToolTipsVisible(bool(own and own.toolTipsVisible()))
         menu.addActions(own.actions() if own else [])
         menu.addSeparator()
+        if sortable := [(section, it.title) for section, it in enumerate(self._model.columns) if it.key and it.title]:
+            order = menu.addMenu("Sort by")
+            for section, title in sortable:
+                order.addAction(title.replace("&", "&&"), partial(self.sort_by, section))
         menu.addActions(self._exports)
         menu.popup(at)
 
@@ -267,7 +169,12 @@ class Table(QTableView):
                     if width:
                         box, colour = QRectF(x, y, width, height), (column.colour and column.colour(item))
                         box.adjust(self._indent(line) if section == 0 else 0, 0, 0, 0)
-                        paint_cell(painter, box, model.cell(line, section), colour or colours.text, right=column.right)
+                        cell = model.cell(line, section)
+                        lack = paint_cell(painter, box, cell, colour or colours.text, right=column.right)
+                        if lack and column.right and column.sample:
+                            self._widths[section] = max(self._widths.get(section, 0), width + lack)
+        if self._widths:
+            QTimer.singleShot(0, self, self._widen)
 
     def selectionChanged(self, selected: QItemSelection, deselected: QItemSelection) -> None:
         super().selectionChanged(selected, deselected)
@@ -329,6 +236,11 @@ class Table(QTableView):
             self.setState(QTableView.State.NoState)
         else:
             super().mouseReleaseEvent(event)
+
+    def _widen(self) -> None:
+        """A name may be cut short, but a number must be whole."""
+        while self._widths:
+            self.horizontalHeader().resizeSection(*self._widths.popitem())
 
     def _drag(self, event: QMouseEvent, *, done: bool) -> None:
         if self._grip and self._dragged:

@@ -114,6 +114,7 @@ def underline(bar: QTabBar) -> None:
         f"QTabBar::tab {{ color: {colours.muted.name()}; background: none; padding: 0 0 2px 0; margin-right: 14px;"
         " border: none; border-bottom: 2px solid transparent; }"
         f" QTabBar::tab:selected {{ color: {colours.text.name()}; border-color: {colours.accent.name()}; }}"
+        f" QTabBar::tab:selected:focus {{ background: {colours.selected.name()}; }}"
     )
 
 
