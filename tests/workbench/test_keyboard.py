@@ -13,6 +13,7 @@ from betapoint_workbench.widgets.panel import Panel
 def tour(engineer, step):
     visited = []
     while (held := QApplication.focusWidget()) not in visited:
+        assert held, "a stray window has taken the keys"
         visited.append(held)
         step()
     return visited

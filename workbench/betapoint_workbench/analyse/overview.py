@@ -30,8 +30,8 @@ class HeatPage(Page):
         for heat in (self.design, self.random):
             heat.picked.connect(lambda item, heat=heat: document.select_items((Key("limit_states", heat.rows[item]),)))
             row.addWidget(heat, 1)
-        self.design.setVisible(bool(document.problem.design.names))
         self.column.addLayout(row)
+        self.design.setVisible(bool(document.problem.design.names))
 
     def refresh(self) -> None:
         searched, shown, item = self._inspector.searched, self._inspector.snapshot, self._inspector.item

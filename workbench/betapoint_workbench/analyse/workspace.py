@@ -62,13 +62,13 @@ class AnalyseWorkspace(QWidget):
             "Heat map": self.heat,
         }
         self.pages = tabs({**pages, "System": self.system, "Sampling": self.sampling})
-        self.results.setVisible(random or self.pages is None)
         self.timeline = Timeline(document)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(2)
         column.addWidget(across([(self.results, 420), (self.pages, 940)]) or QWidget(), 1)
         column.addWidget(self.timeline)
+        self.results.setVisible(random or self.pages is None)  # only now: with no parent it would be a window
         self.timeline.setVisible(document.steerable)
         self.setFocusProxy(self.results.table)
         self._later = QTimer(self, singleShot=True, interval=_GATHER)
