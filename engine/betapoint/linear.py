@@ -7,12 +7,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from betapoint.arrays import Floats
+from betapoint.model.errors import InputError
 
 _ATTEMPTS = (("simplex", "off"), ("simplex", "on"), ("ipm", "on"))  # the first alone can use the last basis
 
 
-class Undecided(ArithmeticError):
+class Undecided(InputError):
     """Rounding has kept every method from an answer."""
+
+
+def _undecided(what: str) -> Undecided:
+    return Undecided("frame", f"a linear programme {what}; its lengths, moments or loads may differ too much in size")
 
 
 class Programme:
@@ -32,9 +37,7 @@ class Programme:
     def add(self, matrix: Floats, rows: tuple[Floats, Floats]) -> None:
         it = csr_array(matrix)
         if self._highs.addRows(len(matrix), *rows, it.nnz, it.indptr[:-1], it.indices, it.data).name == "kError":
-            raise Undecided(
-                "a linear programme has a coefficient that is not finite, or is above 1e15"
-            )  # HiGHS omits it
+            raise _undecided("has a coefficient that is not finite, or is above 1e15")  # HiGHS omits it
 
     def bound(self, lower: Floats, upper: Floats) -> None:
         """The first so many variables."""
@@ -52,4 +55,4 @@ class Programme:
             if status == self._infeasible:
                 return None
             self._highs.clearSolver()
-        raise Undecided(f"a linear programme ended as {status.name}")
+        raise _undecided(f"ended as {status.name}")

@@ -67,7 +67,13 @@ def _cards() -> list[_Card]:
 
 class _CardDelegate(QStyledItemDelegate):
     def sizeHint(self, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex) -> QSize:
-        return _CARD
+        """As wide as fills the row."""
+        view = self.parent()
+        assert isinstance(view, QListWidget)
+        bar = view.style().pixelMetric(QStyle.PixelMetric.PM_ScrollBarExtent)
+        room = view.width() - bar - 2 * view.spacing()
+        count = max(1, round(room / (_CARD.width() + view.spacing()) - 0.3))
+        return QSize(room // count - view.spacing(), _CARD.height())
 
     def paint(
         self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex

@@ -36,6 +36,7 @@ class BodyLoad:
     elements: tuple[Key, ...]
     vector: Vector
     per_mass: bool  # or per volume
+    direction: Vector = field(compare=False)  # as it was given, of length 1
     line: Line = field(compare=False)
 
 
@@ -121,7 +122,7 @@ class History:
                     key = key_of(line.word(0)), key_of(line.word(1))
                     body[key] = (*body.get(key, ()), self._body_load(line, self._factor(card, period)))
         for key in () if afresh.get("DLOAD") else body.keys() & state.body.keys():
-            if np.cross(body[key][0].vector, state.body[key][0].vector).round(9).any():
+            if not np.allclose(body[key][0].direction, state.body[key][0].direction):
                 turned = f"Gravity turns on line {body[key][0].line.number}. It replaces that of the step before"
                 self._found.warn(f"{turned}, as in Abaqus; CalculiX would keep both.")
         return State(
@@ -169,10 +170,11 @@ class History:
         size, length = line.real(2, "the magnitude") * factor, math.hypot(*direction)
         if size and not length:
             raise line.error("gravity has no direction")
-        vector = tuple(size * (part / (length or 1)) for part in direction)
+        unit = tuple(part / (length or 1) for part in direction)
+        vector = tuple(size * part for part in unit)
         if any(vector[self._found.dimension :]):
             raise line.error("*DLOAD acts along z, across the plane of the truss")
-        return BodyLoad(tuple(elements), vector, kind == "GRAV", line)
+        return BodyLoad(tuple(elements), vector, kind == "GRAV", unit, line)
 
     def _factor(self, card: Card, period: float) -> float:
         """Of the card's amplitude, at the end of the step."""

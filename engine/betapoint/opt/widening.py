@@ -1,11 +1,12 @@
 """Simões's alternation: a step resizes a frame against its known mechanisms, and then others are sought."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from betapoint.fea.plastic import Pattern
-from betapoint.linear import Programme
+from betapoint.linear import Programme, Undecided
 from betapoint.methods.collapse import Proof, sought
 from betapoint.opt.controls import Controls, Mode
 from betapoint.opt.evaluation import Work, analysed
@@ -63,7 +64,8 @@ def _found(instance: Instance, controls: Controls, thorough: bool) -> tuple[tupl
     patterns, proof = sought(instance, thorough=thorough, witnesses=corners)
     at_means = problem.constraints.mechanism.any() or instance.certain[problem.limit_states.mechanism].all()
     if at_means and patterns != controls.edits.mechanisms and instance.cost and problem.design.free.any():
-        patterns = tuple(dict.fromkeys([*patterns, *_of_limit_design(instance.knowing(patterns))]))
+        with suppress(Undecided):  # they only save iterations
+            patterns = tuple(dict.fromkeys([*patterns, *_of_limit_design(instance.knowing(patterns))]))
     return patterns, proof
 
 

@@ -52,6 +52,23 @@ class Evaluation(Rows):
     partials: Floats  # of the margin by the inputs
 
 
+@dataclass(frozen=True)
+class AtMeans(Rows):
+    """Sides at the means, with total derivatives by the design."""
+
+    demand: Floats
+    capacity: Floats
+    margin: Floats
+    gradient: Floats
+    knee: Floats  # of the margin; see `Evaluator`
+
+    def with_margin(self, margin: Floats, gradient: Floats) -> "AtMeans":
+        """With other margins, and the demands that would give them."""
+        bent = self.knee * np.sinh(np.arcsinh(self.capacity / self.knee) - margin)
+        demand = np.where(self.knee == 0, self.capacity - margin, bent)
+        return AtMeans(np.where(margin == self.margin, self.demand, demand), self.capacity, margin, gradient, self.knee)
+
+
 class Setting(NamedTuple):
     """What all evaluations at one design share."""
 

@@ -1,19 +1,18 @@
 """A problem at one design. It stands behind REL's protocol of limit states, and calls are counted here."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
-from betapoint.arrays import Floats, Ints, Mask, Rows, dot, norm
+from betapoint.arrays import Floats, Ints, Mask, dot, norm
 from betapoint.fea.plastic import Pattern
 from betapoint.fea.reference import Reference
 from betapoint.fea.sensitivity import Method
 from betapoint.model.errors import InputError
 from betapoint.problem.economy import AMOUNTS, Economy
-from betapoint.problem.evaluator import Evaluation, Evaluator, Setting
+from betapoint.problem.evaluator import AtMeans, Evaluation, Evaluator, Setting
+from betapoint.problem.factoring import Factoring
 from betapoint.problem.meter import Calls, Meter
 from betapoint.problem.parameters import Parameters
 from betapoint.problem.plasticity import Plasticity
@@ -22,25 +21,7 @@ from betapoint.problem.problem import Items, Problem
 from betapoint.problem.response_model import KNEE, ResponseModel, margin_of
 from betapoint.rel.limit_states import Linearisation
 
-_SIGN_ROUNDS, _CORNERED = 2, 12
 _SMALL_TRUSS = 1_000_000  # stiffness entries for one start on every half-axis of every side
-
-
-@dataclass(frozen=True)
-class AtMeans(Rows):
-    """Sides at the means, with total derivatives by the design."""
-
-    demand: Floats
-    capacity: Floats
-    margin: Floats
-    gradient: Floats
-    knee: Floats  # of the margin; see `Evaluator`
-
-    def with_margin(self, margin: Floats, gradient: Floats) -> "AtMeans":
-        """With other margins, and the demands that would give them."""
-        bent = self.knee * np.sinh(np.arcsinh(self.capacity / self.knee) - margin)
-        demand = np.where(self.knee == 0, self.capacity - margin, bent)
-        return AtMeans(np.where(margin == self.margin, self.demand, demand), self.capacity, margin, gradient, self.knee)
 
 
 class Instance:
@@ -230,59 +211,13 @@ class Instance:
     def at_characteristic(self, which: Ints) -> tuple[AtMeans, Linearisation, Floats]:
         """Sides of limit states with each variable at γ (μ ± η σ), whichever is worse for it; and the signs."""
         if self._factored is None or not np.isin(which, self._factored[1].which).all():
-            self._factored = self._factor(np.unique(which) if self.problem.large else np.arange(len(self.horizon)))
+            factoring = Factoring(
+                self.problem.limit_states.evaluate, self._knee, self._setting, self.joint, len(self.design)
+            )
+            self._factored = factoring.at(np.unique(which) if self.problem.large else np.arange(len(self.horizon)))
         values, plane, signs = self._factored
         rows = np.searchsorted(plane.which, which)
         return values.take(rows), plane.take(rows), signs[rows]
-
-    @np.errstate(all="ignore")
-    def _factor(self, which: Ints) -> tuple[AtMeans, Linearisation, Floats]:
-        """Where there are too many corners, the slopes at the means choose the signs.
-
-        Those may differ at the values that they lead to, so they are followed until they agree, and the least margin
-        stands.
-        """
-        evaluate, knee, count = self.problem.limit_states.evaluate, self._knee[which], len(self.design)
-        slopes = self._evaluate_at_means(evaluate, which, knee).partials[:, count:]
-        self.meter.add(Calls(len(which), len(which)))
-
-        def at(rows: Ints, signs: Floats) -> Evaluation:
-            self.meter.add(Calls(len(rows), len(rows)))
-            return evaluate(which[rows], self.joint.inputs(self.joint.factored(signs)), knee[rows], self._setting)
-
-        signs = np.where(slopes > 0, -1.0, 1.0)
-        for row, side in enumerate(which.tolist()):
-            signs[row] = self._worst_corner(side, signs[row])
-        result = at(rows := np.arange(len(which)), signs)
-        for _ in range(_SIGN_ROUNDS):
-            gains = result.partials[:, count:] * signs * self.joint.stds
-            wrong = gains > 1e-6 * np.abs(gains).sum(axis=1, keepdims=True)
-            if not len(rows := rows[wrong[rows].any(axis=1)]):
-                break
-            flipped = np.where(wrong, -signs, signs)
-            other = at(rows, flipped[rows])
-            rows = rows[worse := other.margin < result.margin[rows]]
-            result, signs[rows] = result.replaced(rows, other.take(worse)), flipped[rows]
-        x = self.joint.factored(signs)
-        gradient, u = self.joint.by_design_factored(signs, result.partials), self.joint.characteristic(signs)
-        by_u = self.joint.by_u(result.partials[:, count:], self.joint.physical(u)[1])
-        plane = Linearisation(which, u, result.margin, by_u, self.joint.inputs(x), result.partials)
-        return AtMeans(result.demand, result.capacity, result.margin, gradient, knee), plane, signs
-
-    def _worst_corner(self, side: int, signs: Floats) -> Floats:
-        """Of a formula of few variables, by trying them all. Of equals, the given one."""
-        evaluate, count = self.problem.limit_states.evaluate, len(self.design)
-        inputs = evaluate.explicit_inputs(side) or []
-        columns = [it - count for it in inputs if it >= count and self.joint.stds[it - count] > 0]
-        if not 1 < len(columns) <= _CORNERED:
-            return signs
-        corners = np.tile(signs, (2 ** len(columns), 1))
-        corners[:, columns] *= np.array(list(product((1, -1), repeat=len(columns))))
-        self.meter.add(Calls(verification=len(corners)))
-        margins = evaluate.margins(
-            np.array([side]), self.joint.inputs(self.joint.factored(corners)), np.zeros(1), self._setting
-        )
-        return corners[np.nan_to_num(margins[:, 0], nan=np.inf).argmin()]
 
     @cached_property
     def certain(self) -> Mask:

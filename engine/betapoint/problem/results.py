@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from betapoint.arrays import Floats, Ints, norm
-from betapoint.problem.instance import AtMeans, Instance
+from betapoint.problem.evaluator import AtMeans
+from betapoint.problem.instance import Instance
 from betapoint.rel.limit_states import DesignPoints, Outcome
 
 BETA_TOLERANCE = 0.005

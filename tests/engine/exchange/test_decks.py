@@ -271,3 +271,12 @@ def test_a_damaged_deck_is_read_or_refused_but_never_crashes(tmp_path_factory, c
         assert error.file == path
     else:
         assert tomllib.loads(project_text(data)) == data
+
+
+@pytest.mark.parametrize(
+    ("later", "warned"), [("20., 0., -1.", 0), ("-5., 0., -2.", 0), ("10., 0., 1.", 1), ("1e-12, 1.", 1)]
+)
+def test_gravity_in_another_direction_warns_that_calculix_keeps_both(read, later, warned):
+    steps = step("*DLOAD", "Bars, GRAV, 10., 0., -1.") + step("*DLOAD", f"Bars, GRAV, {later}")
+
+    assert sum("CalculiX would keep both" in it for it in read(MODEL + steps).warnings) == warned

@@ -160,3 +160,11 @@ def test_a_catalogue_design_is_the_cheapest_against_every_mechanism(tmp_path):
 
     cheapest = min(8 * (c + b) for c in sizes for b in sizes if lowest(c, b) >= 3.5)
     assert command("optimize", path, "--json").json["cost"] == approx(cheapest)
+
+
+def test_a_programme_that_no_method_decides_is_one_message(monkeypatch):
+    monkeypatch.setattr("highspy.Highs.run", lambda _: None)
+
+    result = command("analyze", case_path("portal-frame"))
+
+    assert result.status == 2 and "frame: a linear programme ended as" in result.err

@@ -151,7 +151,7 @@ class ConvergencePanel(Panel):
                 beta,
                 pen=plot_pen(ink, width=1.5),
                 connect="finite",
-                symbol="o",
+                symbol="o" if np.isfinite(beta).any() else None,  # pyqtgraph warns of dots that are all undefined
                 symbolSize=5,
                 symbolPen=None,
                 symbolBrush=ink,
