@@ -75,7 +75,7 @@ def install_system_packages(packages: list[str]) -> None:
     say(f"These system packages are needed and missing: {names}")
     if not shutil.which("apt-get"):
         sys.exit("Those are Debian's names. Install their equivalents, and run this again.")
-    sudo = [] if os.geteuid() == 0 else ["sudo"]
+    sudo = [] if sys.platform != "linux" or os.geteuid() == 0 else ["sudo"]
     if sudo and not (shutil.which("sudo") and agreed("Install them with sudo apt-get?")):
         sys.exit(f"Nothing was installed. As root, run this, and then try again:\n    apt-get install {names}")
     say("Installing them with apt-get.")

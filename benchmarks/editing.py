@@ -26,6 +26,7 @@ def main(folder: Path) -> None:
     app = QApplication([])
     window = MainWindow(document := Document(folder))
     tune_process()
+    window.resize(1366, 768)
     window.show()
 
     def timed(act: Callable[[], object]) -> float:

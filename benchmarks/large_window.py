@@ -23,6 +23,7 @@ def main(folder: Path, members: int) -> None:
     app = QApplication([])
     window = MainWindow(document := Document(folder))
     tune_process()
+    window.resize(1600, 960)
     window.show()
     document.pilot.set_pace("Full speed")
     (path := folder / "roof.toml").write_text(roof.project(members), encoding="utf-8")

@@ -50,6 +50,7 @@ def main(folder: Path) -> None:
     app = QApplication([])
     window = MainWindow(document := Document(folder))
     tune_process()
+    window.resize(1600, 960)
     window.show()
     document.pilot.set_pace("Full speed")
 

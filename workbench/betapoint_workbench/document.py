@@ -74,7 +74,8 @@ class Document(Contents):
             else:
                 self._begin(*Origin.read(path))
         except InputError as error:
-            self.report(Notice(error.in_file(path)))
+            mendable = path.suffix.lower() == ".toml" and path.is_file()  # in a text editor
+            self.report(Notice(error.in_file(path), command="show file" * mendable, path=path))
 
     def begin(self, data: Data, stem: str) -> None:
         """A project that has no file yet."""

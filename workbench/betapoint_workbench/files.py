@@ -15,6 +15,7 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.session import Notice
 from betapoint_workbench.widgets import theme
 from betapoint_workbench.widgets.export import ask_target
+from betapoint_workbench.widgets.waiting import waiting
 
 _SCRIPT = {"toml": "Steering script (*.toml)"}
 _PROJECT, _DECK = {"toml": "Project (*.toml)"}, {"inp": "Abaqus or CalculiX deck (*.inp)"}
@@ -32,7 +33,8 @@ def may_leave(document: Document, parent: QWidget) -> bool:
 
 def open_path(document: Document, parent: QWidget, path: Path) -> None:
     if may_leave(document, parent):
-        document.open(path)
+        with waiting():
+            document.open(path)
 
 
 def save_project(document: Document, parent: QWidget) -> bool:

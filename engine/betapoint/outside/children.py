@@ -16,6 +16,7 @@ from typing import IO
 
 from betapoint.outside import guard
 from betapoint.parallel.executor import Watch
+from betapoint.parallel.family import Family
 
 FOLDER_VARIABLE = "BETAPOINT_PROJECT_FOLDER"
 _POLL = 0.05
@@ -32,6 +33,7 @@ class _Guard:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             start_new_session=True,
+            creationflags=getattr(subprocess, "DETACHED_PROCESS", 0),  # the same, on Windows
         )
 
     def tell(self, number: int) -> None:
@@ -64,14 +66,13 @@ class Child:
                 (folder / "output").open("wb") as answer,
                 (folder / "errors").open("wb") as errors,
             ):
-                self._process = subprocess.Popen(
+                self._process = Family(
                     words,
                     stdin=subprocess.PIPE if given is None else question,
                     stdout=subprocess.PIPE if given is None else answer,
                     stderr=errors,
                     cwd=folder / "work",
                     env=os.environ | {FOLDER_VARIABLE: str(project)},
-                    start_new_session=True,
                 )
         except OSError:
             shutil.rmtree(folder, ignore_errors=True)
@@ -110,8 +111,7 @@ class Child:
         return _tail(self._folder / "errors", self._heard) or _tail(self._folder / "output", 0)
 
     def end(self) -> None:
-        guard.end(self._process.pid)
-        self._process.wait()
+        self._process.end()
         self._guard.tell(-self._process.pid)
         if self._process.stdin:
             with suppress(OSError):

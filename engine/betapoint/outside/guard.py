@@ -7,26 +7,21 @@ Its input has a line for each process that starts, with its id, and one for each
 import os
 import shutil
 import signal
-import subprocess
 import sys
+import time
 from contextlib import suppress
-
-
-def end(leader: int) -> None:
-    """A process, and all that it has started."""
-    with suppress(OSError):
-        if sys.platform == "win32":
-            subprocess.run(["taskkill", "/F", "/T", "/PID", str(leader)], capture_output=True)
-        else:
-            os.killpg(leader, signal.SIGKILL)
 
 
 def _watch(folder: str) -> None:
     running: set[int] = set()
     for number in map(int, sys.stdin):
         running.add(number) if number > 0 else running.discard(-number)
-    for leader in running:
-        end(leader)
+    if sys.platform == "win32":
+        time.sleep(1)  # the system ends them, and until then their folders are in use
+    else:
+        for leader in running:
+            with suppress(OSError):
+                os.killpg(leader, signal.SIGKILL)
     shutil.rmtree(folder, ignore_errors=True)
 
 

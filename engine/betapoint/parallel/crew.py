@@ -4,9 +4,7 @@ They are plain subprocesses. Those of `multiprocessing` would run the user's scr
 daemon, which the window's solver and a Dask worker both are.
 """
 
-import os
 import pickle
-import signal
 import subprocess
 import sys
 import time
@@ -15,6 +13,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from threading import Lock, Thread
+
+from betapoint.parallel.family import Family
 
 _START = "import sys; sys.path[:] = sys.argv[1:]; from betapoint.parallel.serving import serve; serve()"
 _POLL = 0.05
@@ -31,12 +31,8 @@ class Parcel:
 
 class _Worker:
     def __init__(self) -> None:
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            start_new_session=True,  # so Ctrl+C is the parent's to handle, and one signal ends all that it starts
-        )
+        words = [sys.executable, "-c", _START, *map(str, sys.path)]
+        self._process = Family(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         self.ready = self.ended = False
         self._key = ""  # of the job that it holds
         self._ending = Lock()
@@ -71,12 +67,7 @@ class _Worker:
             if self.ended:
                 return
             self.ended = True
-            with suppress(OSError):
-                if sys.platform == "win32":
-                    subprocess.run(["taskkill", "/F", "/T", "/PID", str(self._process.pid)], capture_output=True)
-                else:
-                    os.killpg(self._process.pid, signal.SIGKILL)
-            self._process.wait()
+            self._process.end()
             assert self._process.stdin
             with suppress(OSError):
                 self._process.stdin.close()

@@ -49,12 +49,12 @@ class StaticsPage(Page):
         self.colouring.addItems(["stress", "utilisation"])
         self.remark.setMinimumWidth(1)
         self.remark.setIndent(8)
-        self.remark.setTextFormat(Qt.TextFormat.PlainText)
         row = QHBoxLayout()
         for box in (self.combination, self.place, self.colouring):
             box.currentIndexChanged.connect(self.refresh)
             row.addWidget(box)
         row.addWidget(self.remark, 1)
+        self._solved_for = self._question()
         self.loaded = self._solved()
         self.view = StructureView(self._scene(), self._describe, any_node=True)
         self.view.picked.connect(self._pick)
@@ -63,8 +63,15 @@ class StaticsPage(Page):
         self.column.addWidget(self.view, 1)
 
     def refresh(self) -> None:
-        self.loaded = self._solved()
+        if (question := self._question()) != self._solved_for:  # a large truss is slow to solve
+            self._solved_for, self.loaded = question, self._solved()
         self.view.display(self._scene())
+
+    def _question(self) -> tuple[object, ...]:
+        """All that the solution depends on."""
+        result = first_order(self._inspector) if self.place.currentIndex() else None
+        point = (result.name, result.x.tobytes()) if result and result.x is not None else None
+        return self._document.shown, self.combination.currentIndex(), self.place.currentIndex(), point
 
     def _solved(self) -> Loaded:
         document, result = self._document, first_order(self._inspector)

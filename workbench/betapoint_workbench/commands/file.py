@@ -15,6 +15,7 @@ from betapoint_workbench.importing import SUFFIXES, ask_import
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.model.beginning import ask_template
 from betapoint_workbench.studies import Studies
+from betapoint_workbench.widgets.waiting import waiting
 
 
 def take(document: Document, window: QWidget, paths: Sequence[Path]) -> None:
@@ -27,7 +28,8 @@ def take(document: Document, window: QWidget, paths: Sequence[Path]) -> None:
 
 def _begin(document: Document, window: QWidget, data: Data, stem: str) -> None:
     if files.may_leave(document, window):
-        document.begin(data, stem)
+        with waiting():
+            document.begin(data, stem)
 
 
 def file_menu(document: Document, inspector: Inspector, studies: Studies, window: QWidget) -> Menu:

@@ -34,6 +34,7 @@ from betapoint_workbench.importing.preview import Preview
 from betapoint_workbench.widgets import layout, theme
 from betapoint_workbench.widgets.grading import Grade
 from betapoint_workbench.widgets.panel import Panel
+from betapoint_workbench.widgets.waiting import waiting
 
 _ADVICE = {
     "table": "Choose below what the table holds.",
@@ -127,6 +128,7 @@ class ImportDialog(QDialog):
         paths = _dropped(event)
         (self._add if self._sources.tables and all(it.suffix.lower() in _TABLES for it in paths) else self._open)(paths)
 
+    @waiting()
     def _open(self, paths: Sequence[Path]) -> None:
         if not paths:
             return
@@ -154,6 +156,7 @@ class ImportDialog(QDialog):
         elif former := next((it for it, own in sources.tables[table].layout.columns.items() if own == column), ""):
             self._show(sources.with_column(table, former, None))
 
+    @waiting()
     def _show(self, sources: Sources) -> None:
         try:
             outcome: Imported | InputError = sources.imported()
