@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import count
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from betapoint.model.errors import InputError
 from betapoint.runs.codec import decode, encode
@@ -90,8 +90,14 @@ def _version(path: Path) -> int:
     return int(version)
 
 
+def uri_of(path: PurePath) -> str:
+    """SQLite allows no host, so a file on a Windows share goes as the path //server/share/name."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+
+
 def _connect(path: Path, mode: str = "rw") -> sqlite3.Connection:
-    database = sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True, isolation_level=None)
+    database = sqlite3.connect(f"{uri_of(path.resolve())}?mode={mode}", uri=True, isolation_level=None)
     database.execute("PRAGMA trusted_schema = OFF")
     return database
 

@@ -1,4 +1,5 @@
 import json
+import os
 import random
 import shutil
 import sqlite3
@@ -6,6 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import closing
+from pathlib import PureWindowsPath
 
 import pytest
 from hypothesis import given, settings
@@ -16,7 +18,7 @@ from betapoint.model.errors import InputError
 from betapoint.opt.strategies import STRATEGIES
 from betapoint.runs import storage
 from betapoint.runs.codec import encode
-from betapoint.runs.storage import NotSaved, Recorder, read_run
+from betapoint.runs.storage import NotSaved, Recorder, read_run, uri_of
 from support import ROOT, at, case_path, command
 
 STEERING = at(1, 'off = ["yield"]', "move_limit = 0.1") + at(
@@ -30,7 +32,7 @@ def digits(result):
 
 @pytest.fixture
 def run(tmp_path):
-    return tmp_path / "σ run #1?.bprun"
+    return tmp_path / f"σ run #1%20{'?' * (os.name != 'nt')}.bprun"
 
 
 @pytest.fixture
@@ -283,3 +285,8 @@ def test_a_transaction_that_was_cut_off_is_taken_back(run):
     subprocess.run([sys.executable, "-c", CUT_OFF, run], check=True)
 
     assert run.stat().st_size > size and iterations(run) == before and command("resume", run).status == 0
+
+
+def test_a_file_on_a_windows_share_is_named_to_sqlite_without_a_host():
+    assert uri_of(PureWindowsPath(r"\\office\jobs\a b.bprun")) == "file:////office/jobs/a%20b.bprun"
+    assert uri_of(PureWindowsPath(r"C:\jobs\a.bprun")) == "file:///C:/jobs/a.bprun"
