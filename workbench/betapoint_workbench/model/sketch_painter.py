@@ -66,7 +66,7 @@ def paint_motion(painter: QPainter, sketch: Sketch, screen: Floats, motion: Floa
 
 def _dots(painter: QPainter, points: Floats, colour: QColor, size: float) -> None:
     painter.setPen(QPen(colour, size, Qt.PenStyle.SolidLine, Qt.PenCapStyle.RoundCap))
-    painter.drawPointsNp(*np.ascontiguousarray(points.T))
+    painter.drawPoints([QPointF(*it) for it in points.tolist()])  # `drawPointsNp` crashes PySide 6.7
 
 
 def _labels(
