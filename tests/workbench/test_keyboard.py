@@ -3,7 +3,16 @@ from collections import Counter
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, QComboBox, QHeaderView, QTabBar, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QComboBox,
+    QHeaderView,
+    QMenu,
+    QTabBar,
+    QWidget,
+)
 
 from betapoint_workbench.desk import Workspace
 from betapoint_workbench.widgets.chart import alike
@@ -71,7 +80,7 @@ def test_a_table_is_sorted_and_a_page_turned_without_the_mouse(engineer):
 
     engineer.shortcut("Shift+F10")
     menu = QApplication.activePopupWidget()
-    next(it for it in menu.actions() if it.text() == "Sort by").menu().actions()[-1].trigger()
+    menu.findChild(QMenu).actions()[-1].trigger()
     menu.close()
     column = [row[-1] for row in page.limit_states.table.rows()[1:]]
     assert column == sorted(column)

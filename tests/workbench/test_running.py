@@ -1,9 +1,11 @@
 import multiprocessing
+from functools import partial
 
 import pytest
 
 from betapoint.opt.state import Status
 from betapoint_workbench.pilot import Drive
+from betapoint_workbench.solver import Solver
 from support import case_path, command
 
 
@@ -117,3 +119,15 @@ def test_an_infeasible_problem_says_so(engineer, tmp_path):
 
     assert engineer.document.shown.state.status == Status.INFEASIBLE
     assert engineer.headline.startswith("Infeasible") and "yield" in engineer.headline
+
+
+def test_a_worker_that_dies_as_it_starts_is_missed_though_a_large_job_waits(qtbot):
+    solver = Solver(eager=False)
+    solver.send_on_errand(partial(len, bytes(10**6)))
+
+    with qtbot.waitSignal(solver.died, timeout=60_000):
+        for child in multiprocessing.active_children():
+            if child.name == "betapoint-solver":
+                child.kill()
+
+    assert not solver.busy

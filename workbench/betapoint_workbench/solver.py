@@ -3,7 +3,8 @@
 import multiprocessing
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from ctypes import c_longlong
+from ctypes import c_bool, c_longlong
+from threading import Event
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -20,7 +21,9 @@ class _Worker:
     def __init__(self, wanted: c_longlong) -> None:
         inbox, self._jobs = _SPAWN.Pipe(duplex=False)
         self.replies, outbox = _SPAWN.Pipe(duplex=False)
-        self.process = _SPAWN.Process(target=serve, args=(inbox, outbox, wanted), name="betapoint-solver", daemon=True)
+        self._started, self._stopped = _SPAWN.RawValue(c_bool, False), Event()
+        arguments = inbox, outbox, wanted, self._started
+        self.process = _SPAWN.Process(target=serve, args=arguments, name="betapoint-solver", daemon=True)
         self.process.start()
         inbox.close()  # with only the worker holding these ends, its death shows as the end of the pipe
         outbox.close()
@@ -28,9 +31,23 @@ class _Worker:
         self._sender = ThreadPoolExecutor(1)  # a large job fills the pipe, and the worker may still be starting
 
     def send(self, job: Job | Errand) -> None:
-        self._sender.submit(self._jobs.send, job)
+        self._sender.submit(self._deliver, job)
+
+    def _deliver(self, job: Job | Errand) -> None:
+        """On Windows we hold the worker's ends until it has started. Were it to die sooner, writing would block."""
+        while not self._started.value:
+            if self._stopped.wait(0.005):
+                return
+        self._jobs.send(job)
+
+    def has_news(self) -> bool:
+        """Raises EOFError if it has died before it could start, which for that reason no pipe shows."""
+        if not (self._started.value or self.process.is_alive()):
+            raise EOFError
+        return bool(self.replies.poll())
 
     def stop(self) -> None:
+        self._stopped.set()
         self.process.kill()
         self.process.join()
         self._sender.shutdown(cancel_futures=True)
@@ -91,7 +108,7 @@ class Solver(QObject):
 
     def _poll(self) -> None:
         try:
-            if not (self._worker and self._worker.replies.poll()):
+            if not (self._worker and self._worker.has_news()):
                 return
             number, reply = self._worker.replies.recv()
         except (EOFError, OSError):
@@ -106,5 +123,5 @@ class Solver(QObject):
                 signal.emit(reply)
                 return
         self.progressed.emit(reply)
-        if self._worker and self._worker.replies.poll():  # news can come faster than the timer
+        if self._worker:  # news can come faster than the timer
             QTimer.singleShot(0, self._timer, self._poll)

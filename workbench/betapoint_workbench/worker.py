@@ -5,7 +5,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from ctypes import c_longlong
+from ctypes import c_bool, c_longlong
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -74,8 +74,9 @@ class Fault:
     details: str
 
 
-def serve(jobs: Channel, replies: Channel, wanted: c_longlong) -> None:
+def serve(jobs: Channel, replies: Channel, wanted: c_longlong, started: c_bool) -> None:
     """Answers each job with (its number, a reply). A job is abandoned as soon as `wanted` is no longer its number."""
+    started.value = True
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C in the terminal is the window's to handle
     tune_process()
     project: Project | None = None
