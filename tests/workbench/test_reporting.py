@@ -188,7 +188,7 @@ def test_a_name_without_a_suffix_takes_that_of_the_chosen_kind(qtbot, answer):
 def test_quitting_asks_about_a_report_under_way_and_a_finished_one_can_be_opened(engineer, answer, monkeypatch):
     engineer.open("short-column")
     asked, opened, path = [], [], answer("it.html")
-    monkeypatch.setattr(QMessageBox, "warning", lambda *it: asked.append(it[2]) or QMessageBox.StandardButton.Cancel)
+    monkeypatch.setattr(QMessageBox, "question", lambda *it: asked.append(it[2]) or QMessageBox.StandardButton.Cancel)
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toLocalFile()) or True)
 
     engineer.window.commands["report"].trigger()

@@ -2,7 +2,7 @@ import csv
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QFileDialog
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from pytest import approx
 
 from betapoint_workbench.commands.outside import ConsentDialog
@@ -157,3 +157,18 @@ def test_a_cancelled_study_keeps_what_is_done_and_can_go_on(outside, tmp_path):
     outside.press("continue study")
 
     assert chief(finished(outside)) == approx([1, 4], abs=1e-4)
+
+
+def test_closing_asks_about_a_study_only_if_it_took_long(studying, monkeypatch):
+    asked, studies = [], studying.window.studies
+    monkeypatch.setattr(QMessageBox, "question", lambda *it: asked.append(it[2]) or QMessageBox.StandardButton.Cancel)
+    studying.shortcut("F5")
+    studying.wait(lambda: not studies.working)
+
+    with monkeypatch.context() as patch:
+        patch.setattr("betapoint_workbench.studies.DEAR", 0)
+        studying.shortcut("Ctrl+W")
+    assert len(studies.all) == 1 and "goes when the project is closed" in asked[0]
+
+    studying.shortcut("Ctrl+W")
+    assert not studying.document.opened and len(asked) == 1

@@ -1,5 +1,6 @@
 """What the document holds, and all that follows from it. `Document` adds what changes the model and the run."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,6 +37,7 @@ class Contents(QObject):
         self.notice: Notice | None = None
         self.stopped_by = ""
         self.writing: list[Path] = []  # reports that are under way
+        self.dear_study: Callable[[], str] = lambda: ""  # the title of one that would be missed, if there is any
         self._snapshots: list[Snapshot] = []  # of the nodes
         self._controls: tuple[Position, Controls] | None = None
         self._chosen: tuple[Roster, tuple[Key, ...], list[int]] | None = None

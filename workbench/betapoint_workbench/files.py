@@ -23,12 +23,23 @@ _Button = QMessageBox.StandardButton
 
 
 def may_leave(document: Document, parent: QWidget) -> bool:
-    """Asks what is to become of unsaved edits."""
+    """Asks what is to become of a long study, and of unsaved edits."""
+    if study := document.dear_study():
+        kept = "Only its exported table or a report keeps it."
+        if not agrees_to_lose(parent, f"The study “{study}” goes when the project is closed. {kept} Discard it?"):
+            return False
     if not document.editor.modified:
         return True
     question = theme.tooltip(f"{document.editor.origin.name} has unsaved changes. Save them?")
     answer = QMessageBox.question(parent, "Betapoint", question, _Button.Save | _Button.Discard | _Button.Cancel)
     return answer == _Button.Discard or (answer == _Button.Save and save_project(document, parent))
+
+
+def agrees_to_lose(parent: QWidget, question: str) -> bool:
+    choices = _Button.Discard | _Button.Cancel
+    return (
+        QMessageBox.question(parent, "Betapoint", theme.tooltip(question), choices, _Button.Cancel) == _Button.Discard
+    )
 
 
 def open_path(document: Document, parent: QWidget, path: Path) -> None:

@@ -1,5 +1,6 @@
 """The document's companion for the Study workspace: the studies of this file, worked out by a process of their own."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,6 +20,8 @@ from betapoint_workbench.document import Document
 from betapoint_workbench.session import Notice, Snapshot
 from betapoint_workbench.solver import Solver
 from betapoint_workbench.worker import Fault
+
+DEAR = 60.0  # seconds; a quicker study is dropped without a question
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +48,7 @@ class Studies(QObject):
         self._models: dict[Results, object] = {}
         self._bases: dict[bool, tuple[Snapshot | None, object, Basis]] = {}
         self._visit: Visit | None = None
+        self._spent, self._since = dict[Results, float](), 0.0  # seconds until the last point, and when that was
         self._solver = Solver(self, eager=False)
         self._solver.done.connect(self.cancel)
         self._solver.progressed.connect(self._on_news)
@@ -52,6 +56,7 @@ class Studies(QObject):
         self._solver.faulted.connect(self._on_fault)
         self._solver.died.connect(lambda: self._halt("The study's process ended unexpectedly."))
         document.file_changed.connect(self._forget)
+        document.dear_study = self._dear
 
     # What there is to see
 
@@ -112,6 +117,7 @@ class Studies(QObject):
         """With the points that the study shown still lacks."""
         assert self.shown and self._document.opened
         self._document.report(None)
+        self._since = time.monotonic()
         self.working, task = self.shown, partial(inquiries.studied, self.shown.study, self.shown.missing)
         self._solver.submit(self._document.permit.project, partial(inquiries.placed, placing.chosen(), task))
         self.changed.emit()
@@ -138,6 +144,7 @@ class Studies(QObject):
             self.working = None
         self.all.remove(results)
         del self._models[results]
+        self._spent.pop(results, None)
         if results is self.shown:
             self.show(self.all[-1] if self.all else None)
         self.changed.emit()
@@ -173,15 +180,22 @@ class Studies(QObject):
     def shut_down(self) -> None:
         self._solver.close()
 
+    def _seconds(self, results: Results) -> float:
+        return self._spent.get(results, 0.0) + (time.monotonic() - self._since) * (results is self.working)
+
+    def _dear(self) -> str:
+        return next((it.title for it in self.all if self._seconds(it) > DEAR), "")
+
     def _forget(self) -> None:
         self._solver.cancel()
-        self.all, self._models, self._bases = [], {}, {}
+        self.all, self._models, self._bases, self._spent = [], {}, {}, {}
         self.plan = self.shown = self.place = self.working = self._visit = None
         self.changed.emit()
 
     def _on_news(self, news: object) -> None:
         if self.working and isinstance(news, tuple):
             self.working.add(*news)
+            self._spent[self.working], self._since = self._seconds(self.working), time.monotonic()
             self.changed.emit()
 
     def _on_fault(self, fault: Fault) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QLabel, QMainWindow, QMessageBox, QSizePolicy, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QLabel, QMainWindow, QSizePolicy, QTabBar, QVBoxLayout, QWidget
 
 from betapoint.model.errors import shorten
 from betapoint_workbench import files
@@ -88,13 +88,13 @@ class MainWindow(QMainWindow):
         event.ignore()
         if not (self.desk.commit() and files.may_leave(document, self)):
             return
-        if document.writing and not self._agrees(
-            f"{document.writing[0].name} is still being written. Quit without it?"
+        if document.writing and not files.agrees_to_lose(
+            self, f"{document.writing[0].name} is still being written. Quit without it?"
         ):
             return
         document.pause()
         kept = document.keeper.secure(document.position.run)
-        if not (kept or self._agrees("The run could not be written to any file. Quit, and lose it?")):
+        if not (kept or files.agrees_to_lose(self, "The run could not be written to any file. Quit, and lose it?")):
             return
         QSettings().setValue("geometry", self.saveGeometry())
         document.editor.backup.drop()
@@ -113,11 +113,6 @@ class MainWindow(QMainWindow):
     def focusNextPrevChild(self, onward: bool) -> bool:
         """In the order of reading. Qt's own is that in which the widgets were made, and it passes over some."""
         return focus.to_next((self.workspaces, *self.toolbars, self.banner, self.desk), 1 if onward else -1)
-
-    def _agrees(self, question: str) -> bool:
-        button = QMessageBox.StandardButton
-        choices = button.Discard | button.Cancel
-        return QMessageBox.warning(self, "Betapoint", theme.tooltip(question), choices, button.Cancel) == button.Discard
 
     def _show_front(self) -> None:
         front = self.desk.front

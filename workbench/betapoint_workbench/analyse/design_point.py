@@ -66,7 +66,7 @@ class DesignPointPage(Page):
         )
         row = QHBoxLayout()
         row.setSpacing(12)
-        for widget, weight in ((self.table, 5), (self.alpha, 2), (self.tornado, 3)):
+        for widget, weight in ((self.table, 5), (self.alpha, 3), (self.tornado, 3)):
             row.addWidget(widget, weight)
         self.column.addLayout(row)
 
@@ -93,5 +93,5 @@ class DesignPointPage(Page):
                     f"{label}: dβ/dp = {number(slope, 4)}", f"elasticity of the cost: {number(cost, 3)}"
                 )
                 bars += [Bar(label, float(elasticity), f"{elasticity:+z.2f}", tip)] if np.isfinite(elasticity) else []
-        self.tornado.display(bars)
+        self.tornado.display(bars, "being worked out" if inspector.working else "none")
         self.table.display(len(self._names))

@@ -24,6 +24,7 @@ class Bars(QWidget):
     def __init__(self, heading: str, explanation: str) -> None:
         super().__init__()
         self.bars: list[Bar] = []
+        self._absent = ""  # what it says while there are none
         self._heading, self._explanation = heading, explanation
         self.setFont(theme.scaled_font(self.font(), 0.9))
         offer_export(self, heading, lambda: [("name", heading), *((bar.name, bar.length) for bar in self.bars)])
@@ -33,7 +34,8 @@ class Bars(QWidget):
     def _pitch(self) -> int:
         return self.fontMetrics().height() + 3
 
-    def display(self, bars: Sequence[Bar]) -> None:
+    def display(self, bars: Sequence[Bar], absent: str = "none") -> None:
+        self._absent = absent
         self.bars = sorted(bars, key=lambda bar: -abs(bar.length))
         self.update()
 
@@ -53,9 +55,9 @@ class Bars(QWidget):
         if not bars:
             with QPainter(self) as painter:
                 painter.setPen(colours.muted)
-                painter.drawText(4, metrics.ascent(), f"{self._heading}: none")
+                painter.drawText(4, metrics.ascent(), f"{self._heading}: {self._absent}")
             return
-        names = min(max(metrics.horizontalAdvance(bar.name) for bar in bars) + 2, self.width() // 3)
+        names = min(max(metrics.horizontalAdvance(bar.name) for bar in bars) + 2, self.width() * 11 // 20)
         values = max(metrics.horizontalAdvance(bar.text) for bar in bars) + 2
         half = (self.width() - names - values - 24) / 2
         zero, longest = names + 12 + half, abs(bars[0].length) or 1.0
