@@ -150,7 +150,8 @@ def launch(qtbot, tmp_path, monkeypatch, request):
     Unless the test is marked, its workers are forked from a process that has loaded the engine, to save time.
     """
     if sys.platform == "linux" and not request.node.get_closest_marker("spawning"):
-        (forking := multiprocessing.get_context("forkserver")).set_forkserver_preload(["betapoint_workbench.inquiries"])
+        forking = multiprocessing.get_context("forkserver")
+        forking.set_forkserver_preload(["betapoint_workbench.inquiries", "scipy.optimize", "highspy", "pytest"])
         monkeypatch.setattr(solver, "_SPAWN", forking)
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))

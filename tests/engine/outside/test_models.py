@@ -74,7 +74,8 @@ def test_the_cantilever_reaches_dakotas_optimum(tmp_path, as_program):
         source = (tmp_path / "mine.py").read_text().replace("import json", "").partition("if __name__")[0]
         (tmp_path / "mine.py").write_text(source + "print(str(solve(**eval(input()))).replace(chr(39), chr(34)))")
 
-    found = command("optimize", path, "--trust", "--json").json
+    nearby = ["--set=w=2.4", "--set=t=3.9"] * as_program  # each run of a program is a new process
+    found = command("optimize", path, "--trust", "--json", *nearby).json
 
     assert (found["status"], found["cost"]) == ("converged", approx(9.520, abs=1e-3))
 
