@@ -36,6 +36,7 @@ from betapoint_workbench.widgets.columns import CellEditor, Column, RowModel
 from betapoint_workbench.widgets.export import TABLE_KINDS, copy_rows, saving_actions
 from betapoint_workbench.widgets.outline import Group
 
+_LONGEST_NUMBER = 20  # characters, with its mark; anything longer is a name
 _SINGLE = QTableView.SelectionMode.SingleSelection  # there, a control acts on its own row
 
 
@@ -171,7 +172,7 @@ class Table(QTableView):
                         box.adjust(self._indent(line) if section == 0 else 0, 0, 0, 0)
                         cell = model.cell(line, section)
                         lack = paint_cell(painter, box, cell, colour or colours.text, right=column.right)
-                        if lack and column.right and column.sample:
+                        if lack and column.right and column.sample and len(str(cell)) <= _LONGEST_NUMBER:
                             self._widths[section] = max(self._widths.get(section, 0), width + lack)
         if self._widths:
             QTimer.singleShot(0, self, self._widen)
