@@ -68,6 +68,7 @@ def test_the_table_filters_and_its_selection_chooses_what_is_shown(engineer, qtb
     point = page.limit_state.point
     assert [it.result.name for it in page.results.findings] == ["corner_leg_4"]
     assert (point.alpha.bars[0].name, point.alpha.bars[0].text) == ("Wind", "+0.62") and len(point.tornado.bars) == 36
+    assert "β < 0" in point.tornado.heading
     engineer.choose(page.limit_state.slice.up, "E")
     engineer.analysed()
     assert engineer.window.inspector.picture.slice.axes[1] == 10

@@ -16,6 +16,7 @@ from betapoint_workbench.widgets.columns import Column
 from betapoint_workbench.widgets.panel import Page
 from betapoint_workbench.widgets.table import Table
 
+_ELASTICITY = "Elasticity of β"
 _KINDS = {"design": "{}", "constant": "{}", "mean": "mean {}", "std": "std {}"}
 
 
@@ -61,7 +62,7 @@ class DesignPointPage(Page):
         self.table.setMinimumWidth(440)
         self.alpha = Bars("α", "The direction of the design point: positive for a load, negative for a resistance.")
         self.tornado = Bars(
-            "Elasticity of β",
+            _ELASTICITY,
             "The change in β, in %, for 1 % more of a design variable, a constant, a mean or a standard deviation.",
         )
         row = QHBoxLayout()
@@ -93,5 +94,7 @@ class DesignPointPage(Page):
                     f"{label}: dβ/dp = {number(slope, 4)}", f"elasticity of the cost: {number(cost, 3)}"
                 )
                 bars += [Bar(label, float(elasticity), f"{elasticity:+z.2f}", tip)] if np.isfinite(elasticity) else []
+        # Divided by a negative index, what helps has a negative elasticity.
+        self.tornado.heading = "Elasticity; β < 0, so − helps" if result and (result.beta or 0) < 0 else _ELASTICITY
         self.tornado.display(bars, "being worked out" if inspector.working else "none")
         self.table.display(len(self._names))

@@ -25,7 +25,7 @@ class Bars(QWidget):
         super().__init__()
         self.bars: list[Bar] = []
         self._absent = ""  # what it says while there are none
-        self._heading, self._explanation = heading, explanation
+        self.heading, self._explanation = heading, explanation
         self.setFont(theme.scaled_font(self.font(), 0.9))
         offer_export(self, heading, lambda: [("name", heading), *((bar.name, bar.length) for bar in self.bars)])
         self.setMinimumSize(170, 4 * self._pitch)
@@ -55,7 +55,7 @@ class Bars(QWidget):
         if not bars:
             with QPainter(self) as painter:
                 painter.setPen(colours.muted)
-                painter.drawText(4, metrics.ascent(), f"{self._heading}: {self._absent}")
+                painter.drawText(4, metrics.ascent(), f"{self.heading}: {self._absent}")
             return
         names = min(max(metrics.horizontalAdvance(bar.name) for bar in bars) + 2, self.width() * 11 // 20)
         values = max(metrics.horizontalAdvance(bar.text) for bar in bars) + 2
@@ -65,7 +65,7 @@ class Bars(QWidget):
         with QPainter(self) as painter:
             painter.setPen(colours.muted)
             more = f" (top {len(bars)} of {len(self.bars)})" if len(bars) < len(self.bars) else ""
-            heading = metrics.elidedText(self._heading + more, Qt.TextElideMode.ElideRight, self.width() - 4)
+            heading = metrics.elidedText(self.heading + more, Qt.TextElideMode.ElideRight, self.width() - 4)
             painter.drawText(QRectF(4, 0, self.width(), pitch), middle, heading)
             painter.setPen(colours.text)
             for row, bar in enumerate(bars, 1):
