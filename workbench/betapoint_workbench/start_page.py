@@ -44,8 +44,8 @@ _MOST_RECENT = 5
 class _Card:
     """Reading all the samples would hold up the start, so a card is blank until it is loaded."""
 
-    def __init__(self, name: str, blurb: str) -> None:
-        self.path, self.title, self.blurb, self.description = samples()[name], "", blurb, ""
+    def __init__(self, path: Path, blurb: str) -> None:
+        self.path, self.title, self.blurb, self.description = path, "", blurb, ""
         self.picture: Shape | FrameShape | str = ""  # the structure or, without one, the limit states
 
     def load(self) -> None:
@@ -62,7 +62,8 @@ class _Card:
 @cache
 def _cards() -> list[_Card]:
     blurbs = tomllib.loads((folder("resources") / "samples.toml").read_text(encoding="utf-8"))
-    return [_Card(name, blurb) for name, blurb in blurbs.items()]
+    paths = samples()
+    return [_Card(paths[name], blurb) for name, blurb in blurbs.items()]
 
 
 class _CardDelegate(QStyledItemDelegate):
@@ -143,10 +144,7 @@ class StartPage(QWidget):
         super().__init__()
         heading = QLabel("Betapoint")
         heading.setFont(theme.scaled_font(self.font(), 2.2, bold=True))
-        self.buttons = {
-            name: QPushButton(commands[name].icon(), commands[name].iconText() + "…")
-            for name in ("new", "open", "import")
-        }
+        self.buttons = {name: QPushButton(commands[name].iconText() + "…") for name in ("new", "open", "import")}
         for name, button in self.buttons.items():
             button.clicked.connect(commands[name].trigger)
             button.setToolTip(commands[name].toolTip())

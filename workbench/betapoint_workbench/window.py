@@ -116,6 +116,7 @@ class MainWindow(QMainWindow):
 
     def _show_front(self) -> None:
         front = self.desk.front
+        self.commands.paint_icons(needed=front is not None)
         for index, toolbar in enumerate(self.toolbars):
             toolbar.setVisible(index == front)
         with QSignalBlocker(self.workspaces):
@@ -138,7 +139,6 @@ class MainWindow(QMainWindow):
         theme.apply(dark)
         self.menuBar().setPalette(QApplication.palette())  # or it keeps the colours that it began with
         theme.underline(self.workspaces)
-        self.commands.paint_icons()
         self.desk.rebuild()
 
     def _toggle_dark(self) -> None:

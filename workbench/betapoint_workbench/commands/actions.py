@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable
 
-import qtawesome
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
 
@@ -20,6 +19,7 @@ class Actions(dict[str, QAction]):
         self._window, self._perform = window, perform
         self._commands: list[tuple[Command, Reach]] = []
         self._menus: list[tuple[QMenu, Reach]] = []
+        self._painted: theme.Theme | None = None  # that of the icons
 
     def add(self, command: Command, reach: Reach = lambda: True) -> QAction:
         action = self[command.name] = QAction(command.text, self._window, checkable=command.checked is not None)
@@ -59,8 +59,9 @@ class Actions(dict[str, QAction]):
             if command.detail:
                 action.setText(f"{command.text}: {command.detail()}" if action.isEnabled() else command.text)
 
-    def paint_icons(self) -> None:
-        colours = theme.current()
-        for command in (it for it, _ in self._commands if it.icon):
-            icon = qtawesome.icon(f"mdi6.{command.icon}", color=colours.text, color_disabled=colours.faint)
-            self[command.name].setIcon(icon)
+    def paint_icons(self, *, needed: bool) -> None:
+        """In the theme's colours, from when they are first needed."""
+        if (needed or self._painted) and (colours := theme.current()) is not self._painted:
+            self._painted = colours
+            for command in (it for it, _ in self._commands if it.icon):
+                self[command.name].setIcon(theme.icon(command.icon, colours.text))

@@ -11,7 +11,6 @@ from betapoint.runs.storage import SUFFIX
 from betapoint_workbench import files
 from betapoint_workbench.commands.command import Command, Menu
 from betapoint_workbench.document import Document
-from betapoint_workbench.importing import SUFFIXES, ask_import
 from betapoint_workbench.inspector import Inspector
 from betapoint_workbench.model.beginning import ask_template
 from betapoint_workbench.studies import Studies
@@ -20,6 +19,8 @@ from betapoint_workbench.widgets.waiting import waiting
 
 def take(document: Document, window: QWidget, paths: Sequence[Path]) -> None:
     """Opens a project or a run, and imports anything else. With no paths, it asks what to import."""
+    from betapoint_workbench.importing import SUFFIXES, ask_import
+
     if len(paths) == 1 and paths[0].suffix.lower() not in SUFFIXES:
         files.open_path(document, window, paths[0])
     else:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-import qtawesome
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QSizePolicy, QToolButton
@@ -48,7 +47,7 @@ class Banner(QFrame):
                 self._row.insertWidget(self._row.count() if name == "dismiss" else 2, button)
         for name, button in self.buttons.items():
             button.setVisible(name in headline.commands)
-        if self._look == (headline.tone, colours):
+        if not headline.text or self._look == (headline.tone, colours):
             return
         self._look = headline.tone, colours
         icon, colour = {
@@ -56,7 +55,7 @@ class Banner(QFrame):
             "good": ("check-circle", colours.good),
             "bad": ("alert", colours.grades[Grade.SHORT]),
         }[headline.tone]
-        self._icon.setPixmap(qtawesome.icon(f"mdi6.{icon}", color=colour).pixmap(18, 18))
+        self._icon.setPixmap(theme.icon(icon, colour).pixmap(18, 18))
         tint = f"rgba({colour.red()}, {colour.green()}, {colour.blue()}, 32)"
         self.setStyleSheet(
             f"#banner {{ background: {tint}; border-radius: 5px; }} QLabel {{ color: {colours.text.name()}; }}"

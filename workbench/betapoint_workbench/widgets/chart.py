@@ -56,7 +56,6 @@ def dress(widget: Any, across: str, up: str) -> None:
     """The look that all plots share."""
     colours, plot, small = theme.current(), widget.getPlotItem(), theme.scaled_font(widget.font(), 0.9)
     widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    plot.setMenuEnabled(False)
     plot.setMouseEnabled(False, False)
     plot.hideButtons()
     plot.showGrid(y=True, alpha=0.15)
@@ -78,7 +77,11 @@ def nearest(values: Floats, to: float) -> int:
 class Chart(pg.PlotWidget):  # type: ignore[misc]
     def __init__(self, name: str, across: str, up: str, read: Callable[[float, float], str], rows: Rows) -> None:
         """`read` gives the words for a point of the plot."""
-        super().__init__(background=theme.current().base, axisItems={side: Axis(side) for side in ("left", "bottom")})
+        super().__init__(
+            background=theme.current().base,
+            enableMenu=False,
+            axisItems={side: Axis(side) for side in ("left", "bottom")},
+        )
         self._read = read
         dress(self, across, up)
         offer_export(self, name, rows)

@@ -48,7 +48,7 @@ class HistoryPlot(pg.PlotWidget):  # type: ignore[misc]
         """`describe` gives the tooltip of a curve at an iteration."""
         colours = theme.current()
         axes = {"left": Axis("left", logarithmic=logarithmic), "bottom": Axis("bottom")}
-        super().__init__(background=colours.base, axisItems=axes)
+        super().__init__(background=colours.base, enableMenu=False, axisItems=axes)
         self.curves = Curves(np.zeros((0, 0)), np.zeros(0, dtype=np.intp))
         self.overlays: Sequence[tuple[Floats, QColor]] = ()
         self._palette, self._describe = palette, describe

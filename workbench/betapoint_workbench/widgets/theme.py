@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from html import escape
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
+from PySide6.QtGui import QColor, QFont, QGuiApplication, QIcon, QPalette
 from PySide6.QtWidgets import QApplication, QScrollBar, QTabBar, QToolTip
 
 
@@ -93,6 +93,13 @@ def _apply(dark: bool) -> None:
     QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
     palette.setColor(role.Base, colours.line if dark else colours.base)
     QApplication.setPalette(palette, "QLineEdit")  # type: ignore[arg-type]
+
+
+def icon(name: str, colour: QColor) -> QIcon:
+    """From Material Design Icons."""
+    import qtawesome  # late: with its fonts it would be a sixth of the launch, and the start page has no icon
+
+    return qtawesome.icon(f"mdi6.{name}", color=colour, color_disabled=current().faint)
 
 
 def slim(bar: QScrollBar) -> None:
