@@ -72,6 +72,8 @@ class Walk:
     def _command(self):
         names = [name for name, it in self.window.commands.items() if it.isEnabled() and name not in NEVER]
         self.done.append(name := self.dice.choices(names, [OFTEN.get(it, 1) for it in names])[0])
+        if name == "context":  # Qt's own menu of a plot waits there until it is closed
+            QTimer.singleShot(30, lambda: (menu := QApplication.activePopupWidget()) and menu.close())
         self.window.commands[name].trigger()
 
     def _click(self):
@@ -129,6 +131,7 @@ def main(count, seed=0):
     from betapoint_workbench.document import Document
     from betapoint_workbench.window import MainWindow
 
+    faulthandler.enable()
     app, me = QApplication([]), psutil.Process()
     with TemporaryDirectory() as folder:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
