@@ -128,11 +128,13 @@ class Walk:
 def main(count, seed=0):
     import psutil
 
+    from betapoint_workbench.collector import Collector
     from betapoint_workbench.document import Document
     from betapoint_workbench.window import MainWindow
 
     faulthandler.enable()
     app, me = QApplication([]), psutil.Process()
+    Collector(app)
     with TemporaryDirectory() as folder:
         QSettings.setDefaultFormat(QSettings.Format.IniFormat)
         QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, f"{folder}/settings")
@@ -148,7 +150,8 @@ def main(count, seed=0):
             gc.collect()
             held = f"{len(window.findChildren(QWidget))} widgets, {len(gc.get_objects()):,} objects"
             print(f"{part * count // 5} actions: {me.memory_info().rss / 1e6:.0f} MB, {held}", flush=True)
-        window.close()
+        with patch.object(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard):
+            window.close()
         QTimer.singleShot(0, app.quit)
         app.exec()
     time.sleep(1)

@@ -1,9 +1,13 @@
+import gc
 import logging
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from betapoint_workbench import backup, mishaps
+from betapoint_workbench.collector import Collector
 from betapoint_workbench.widgets.manual import Manual
 from modeller import BARS
 from walking import Walk
@@ -50,3 +54,25 @@ def test_help_opens_the_manual_at_the_workspace_and_finds_words_on_other_pages(e
     engineer.enter(manual.search, "corotational")
 
     assert (manual.page, manual.text.textCursor().selectedText()) == ("outside-models.md", "corotational")
+
+
+def test_garbage_of_any_thread_is_collected_on_the_windows(qtbot):
+    where = set()
+
+    class Knot:
+        def __init__(self):
+            self.me = self
+
+        def __del__(self):
+            where.add(threading.current_thread())
+
+    collector = Collector()
+    try:
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(lambda: all(Knot() for _ in range(20_000))).result()
+        qtbot.waitUntil(lambda: bool(where))
+    finally:
+        collector.stop()
+        gc.enable()
+
+    assert where == {threading.main_thread()}

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from betapoint.process import tune_process
 from betapoint.shipped import folder
+from betapoint_workbench.collector import Collector
 from betapoint_workbench.document import Document
 from betapoint_workbench.mishaps import Net, begin_log
 from betapoint_workbench.window import MainWindow
@@ -28,5 +29,6 @@ def launch(path: Path | None) -> int:
     window = MainWindow(document, path)
     sys.excepthook = Net(document, window)
     tune_process()
+    Collector(app)
     window.appear()
     return app.exec()
