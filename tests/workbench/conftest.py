@@ -2,10 +2,11 @@ import multiprocessing
 import sys
 
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtWidgets import QApplication, QCheckBox, QComboBox
 
 from betapoint_workbench import solver
+from betapoint_workbench.collector import Collector
 from betapoint_workbench.document import Document
 from betapoint_workbench.pilot import Drive
 from betapoint_workbench.window import MainWindow
@@ -141,6 +142,15 @@ class Engineer:
 
     def cell(self, table, item, column):
         return table.model().index(table.row_of(item), column).data()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def collector(qapp):
+    """As in the workbench, or the threads of pytest and Dask would destroy the windows of earlier tests."""
+    collector = Collector()
+    yield
+    qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+    collector.release()
 
 
 @pytest.fixture

@@ -1,4 +1,3 @@
-import gc
 import logging
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from betapoint_workbench import backup, mishaps
-from betapoint_workbench.collector import Collector
 from betapoint_workbench.widgets.manual import Manual
 from modeller import BARS
 from walking import Walk
@@ -66,13 +64,8 @@ def test_garbage_of_any_thread_is_collected_on_the_windows(qtbot):
         def __del__(self):
             where.add(threading.current_thread())
 
-    collector = Collector()
-    try:
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(lambda: all(Knot() for _ in range(20_000))).result()
-        qtbot.waitUntil(lambda: bool(where))
-    finally:
-        collector.stop()
-        gc.enable()
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(lambda: all(Knot() for _ in range(20_000))).result()
+    qtbot.waitUntil(lambda: bool(where))
 
     assert where == {threading.main_thread()}

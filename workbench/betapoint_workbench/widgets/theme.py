@@ -1,6 +1,5 @@
 """Light and dark colours. The hues are Okabe and Ito's, which colour-blind readers can tell apart."""
 
-import gc
 from dataclasses import dataclass
 from html import escape
 
@@ -60,16 +59,6 @@ def system_is_dark() -> bool:
 
 def apply(dark: bool) -> None:
     """Fusion with a palette of our own, which looks the same on every system."""
-    collecting = gc.isenabled()
-    gc.disable()  # Qt goes through a list of all widgets, and crashes if one is collected meanwhile
-    try:
-        _apply(dark)
-    finally:
-        if collecting:
-            gc.enable()
-
-
-def _apply(dark: bool) -> None:
     global _applied
     _applied = DARK if dark else LIGHT
     colours, role = _applied, QPalette.ColorRole
